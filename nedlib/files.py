@@ -1,0 +1,23 @@
+"""Where the bundled files are, and how to write a file without risking the one it replaces."""
+
+import os
+import uuid
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries data/ and notebooks/ inside the package; a checkout has them beside it.
+ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+DATA = ROOT / "data"
+NOTEBOOKS = ROOT / "notebooks"
+
+
+def write_whole(path: Path, content: str | bytes) -> None:
+    """Leave `path` with its old content or all of the new, whenever the process stops."""
+    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        os.replace(draft, path)
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror, str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
