@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,14 +17,44 @@ _KERNEL_SOURCES = b"".join(
     if b"compiled import" in (source := path.read_bytes())
 )
 _EDITION = hashlib.sha256(_KERNEL_SOURCES).hexdigest()[:8]
+# Never fastmath, which would let the CPU decide the rounding.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function`. Never with fastmath, which would let the CPU decide the rounding."""
+    """Compile a function that Python calls."""
     # numba's cache misses a change in a callee's file, so the name carries all kernel sources.
     function.__qualname__ += f"_{_EDITION}"
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no writable folder for the cache
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call. It cannot allocate, and counts no references."""
+    options = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(**options)(function))
+
+
+@intrinsic
+def _fma(context: Any, x: Any, y: Any, z: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.fma(*arguments)
+
+    return numba.float64(numba.float64, numba.float64, numba.float64), emit
+
+
+@intrinsic
+def _wide(context: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return numba.none(), emit
+
+
+# x * y + z, rounded once. IEEE 754 fixes the result, with or without the instruction.
+multiply_add = cast(Callable[[float, float, float], float], _fma)
+# Lets the calling kernel use AVX-512 where there is one. It changes the speed, never a result.
+use_widest_vectors = cast(Callable[[], None], _wide)

@@ -1,0 +1,73 @@
+"""The methods, each with its row of Table 1, and the checks of what a user changes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..errors import InputError, finite_number, unknown, whole_number
+
+Settings = dict[str, Any]
+
+_START = {"particles": 300, "repair_step": None}
+_SWARM = _START | {"iterations": 2000, "dependent": "kept", "velocity_limit": None}
+_OTHER_PARTICLE = {"c0": 0.3, "c1": 2.5, "c2": 0.8, "c3_max": 0.4, "c3_min": 0.01}
+_DIRECT_SEARCH = {"s1": 120.0, "k": 1.2, "dsm_start": "all"}
+
+DEFAULTS: dict[str, Mapping[str, Any]] = {
+    "pso": _SWARM | {"c0": 1.0, "c1": 2.0, "c2": 2.0},
+    "pso-iw": _SWARM | {"w_max": 0.9, "w_min": 0.4, "c1": 2.0, "c2": 2.0},
+    "cnpso": _SWARM | _OTHER_PARTICLE,
+    "inpso": _SWARM | _OTHER_PARTICLE | {"sign_rule": True},
+    "inpso-dsm": _SWARM | _OTHER_PARTICLE | {"sign_rule": True} | _DIRECT_SEARCH,
+    "dsm": _START | _DIRECT_SEARCH,
+    "exact": {"time_limit": 60.0},
+    "lambda": {},
+}
+PAPER_METHODS = ("pso", "pso-iw", "cnpso", "inpso", "inpso-dsm")
+LABELS = {name: name.upper() for name in DEFAULTS} | {
+    "inpso-dsm": "INPSO*",
+    "exact": "exact",
+    "lambda": "lambda",
+}
+
+_CHOICES = {"dependent": ("kept", "redrawn"), "dsm_start": ("all", "best")}
+_POSITIVE = ("s1", "time_limit", "repair_step", "velocity_limit")
+
+
+def method_name(spelling: object) -> str:
+    """Our name for a method, from ours or the paper's."""
+    text = str(spelling).strip().lower().replace("_", "-")
+    for name, label in LABELS.items():
+        if text in (name, label.lower()):
+            return name
+    raise unknown("method", spelling, DEFAULTS)
+
+
+def settings_for(method: str, options: Mapping[str, Any]) -> Settings:
+    """All settings of `method`: its defaults, changed by `options`."""
+    settings = dict(DEFAULTS[method])
+    for name, value in options.items():
+        if name not in settings:
+            takes = ", ".join(settings) or "no options"
+            raise InputError(f"{method} has no option {name!r}. It takes {takes}.")
+        if value is not None or settings[name] is not None:
+            settings[name] = _checked(name, value)
+    return settings
+
+
+def _checked(name: str, value: Any) -> Any:
+    if name in ("particles", "iterations"):
+        return whole_number(name, value, 2 if name == "particles" else 0)
+    if name in _CHOICES:
+        if value not in _CHOICES[name]:
+            raise unknown(name, value, _CHOICES[name])
+        return value
+    if name == "sign_rule":
+        if value not in (True, False):
+            raise InputError(f"sign_rule must be True or False, not {value!r}.")
+        return bool(value)
+    if name in _POSITIVE:
+        return finite_number(name, value, above=0)
+    number = finite_number(name, value)
+    if name == "k" and number < 1.001:
+        raise InputError(f"k must be at least 1.001, or the step hardly shrinks; it is {value}.")
+    return number
