@@ -1,7 +1,8 @@
 """The dependent unit and the repair (Eq. 16, 17; Step 3), on bare arrays.
 
 A population `x` has shape (units, particles), so that loops over particles become vector
-instructions. A shortfall is demand + loss - generation, in MW.
+instructions. A shortfall is demand + loss - generation, in MW. Indices are made unsigned in the
+hottest loops, which spares numba a test for negative ones.
 """
 
 import math
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiled import inner, kernel
+from .compiled import inner, kernel, use_widest_vectors
 from .draws import Bits, draw, pick, pick_other, rand
 from .zones import Array, Interval
 
@@ -33,6 +34,9 @@ class Problem(NamedTuple):
     B: Array  # symmetric; (0, 0) without losses
     B0: Array
     demand: float  # with the constant loss B00
+    # Empty without zones and losses. A tuple's length is part of its type, so such systems get
+    # kernels of their own, with the code for both compiled away.
+    extras: tuple[()] | tuple[bool]
 
 
 class Scratch(NamedTuple):
@@ -65,6 +69,7 @@ def pack(
         B=np.ascontiguousarray((B + B.T) / 2),
         B0=B0.copy(),
         demand=demand,
+        extras=(True,) if gaps or len(B) else (),
     )
 
 
@@ -114,11 +119,12 @@ def rebalance(
         for slot in range(waiting):
             q = np.uint64(pending[slot])
             d = np.uint64(dependent[q])
-            wanted = x[d, q] + balancing_change(problem, x[:, q], d, shortfall[q])
+            slope = efficiency(problem, x[:, q], d)
+            wanted = x[d, q] + _balancing_change(problem, d, slope, shortfall[q])
             allowed = nearest_allowed(problem, d, wanted)
-            shortfall[q] -= delivered_by(problem, x[:, q], d, allowed - x[d, q])
+            shortfall[q] -= _delivered(problem, d, slope, allowed - x[d, q])
             x[d, q] = allowed
-            pending[count] = q
+            pending[np.uint64(count)] = q
             count += abs(wanted - allowed) > _ROUNDING
         if count == 0:
             return
@@ -126,12 +132,10 @@ def rebalance(
             q = np.uint64(pending[slot])
             bits = draw(key, attempt * particles + pending[slot])
             i = np.uint64(pick_other(bits, units, dependent[q]))
-            upward, downward = problem.upper[i] - x[i, q], problem.lower[i] - x[i, q]
-            room = upward if shortfall[q] > 0 else downward
+            room = (problem.upper[i] if shortfall[q] > 0 else problem.lower[i]) - x[i, q]
             change = rand(bits, 0) * room if step == 0 else math.copysign(step, shortfall[q])
             moved = nearest_allowed(problem, i, x[i, q] + change)
-            shortfall[q] -= delivered_by(problem, x[:, q], i, moved - x[i, q])
-            x[i, q] = moved
+            shortfall[q] -= shift(problem, x[:, q], i, moved)
     for slot in range(count):
         q = pending[slot]
         _close(problem, x[:, q], dependent[q], shortfall[q])
@@ -139,6 +143,7 @@ def rebalance(
 
 @inner
 def _clip_and_measure(problem: Problem, x: Array, shortfall: Array, row: Array) -> None:
+    use_widest_vectors()
     units, particles = x.shape
     for q in range(particles):
         shortfall[q] = problem.demand
@@ -151,7 +156,7 @@ def _clip_and_measure(problem: Problem, x: Array, shortfall: Array, row: Array) 
         for q in range(particles):
             x[i, q] = _clip(x[i, q], lower, upper)
             shortfall[q] -= x[i, q]
-    for i in range(len(problem.B)):  # Eq. 6, over one triangle of B
+    for i in range(units if _has_losses(problem) else 0):  # Eq. 6, over one triangle of B
         linear, diagonal = problem.B0[i], problem.B[i, i]
         for q in range(particles):
             row[q] = linear + diagonal * x[i, q]
@@ -169,48 +174,58 @@ def _close(problem: Problem, p: Array, first: int, shortfall: float) -> None:
     units = len(p)
     for turn in range(units):
         i = (first + turn) % units
-        moved = nearest_allowed(problem, i, p[i] + balancing_change(problem, p, i, shortfall))
-        shortfall -= delivered_by(problem, p, i, moved - p[i])
-        p[i] = moved
+        wanted = balancing_output(problem, p, i, shortfall)
+        shortfall -= shift(problem, p, i, nearest_allowed(problem, i, wanted))
         if abs(shortfall) <= _ROUNDING:
             return
     # Zones blocked the way. One sweep enters the box that has a balance, and the next finds it.
     for turn in range(2 * units):
         i = (first + turn) % units
-        wanted = p[i] + (balancing_change(problem, p, i, shortfall) if turn >= units else 0.0)
-        moved = _clip(wanted, problem.box[0, i], problem.box[1, i])
-        shortfall -= delivered_by(problem, p, i, moved - p[i])
-        p[i] = moved
+        wanted = balancing_output(problem, p, i, shortfall) if turn >= units else p[i]
+        shortfall -= shift(problem, p, i, _clip(wanted, problem.box[0, i], problem.box[1, i]))
+
+
+@inner
+def shift(problem: Problem, p: Array, i: int, output: float) -> float:
+    """Set unit i to `output`, and return how much more power then reaches the demand."""
+    delivered = _delivered(problem, i, efficiency(problem, p, i), output - p[i])
+    p[i] = output
+    return delivered
+
+
+@inner
+def balancing_output(problem: Problem, p: Array, i: int, shortfall: float) -> float:
+    """The output at which unit i covers `shortfall` (Eq. 17), whatever its limits."""
+    return p[i] + _balancing_change(problem, i, efficiency(problem, p, i), shortfall)
 
 
 @inner
 def efficiency(problem: Problem, p: Array, i: int) -> float:
     """The part of unit i's next MW that reaches the demand: 1 - ∂loss/∂P."""
-    if len(problem.B) == 0:
+    if not _has_losses(problem):
         return 1.0
     coupled = 0.0
     for j in range(len(p)):
-        coupled += problem.B[i, j] * p[j]
+        coupled += problem.B[np.uint64(i), j] * p[j]
     return 1 - problem.B0[i] - 2 * coupled
 
 
 @inner
-def delivered_by(problem: Problem, p: Array, i: int, change: float) -> float:
-    """How much more power reaches the demand when unit i's output changes by `change`."""
-    if len(problem.B) == 0:
+def _delivered(problem: Problem, i: int, slope: float, change: float) -> float:
+    """What a `change` in unit i adds to the power delivered. `slope` is its `efficiency`."""
+    if not _has_losses(problem):
         return change
-    return change * (efficiency(problem, p, i) - problem.B[i, i] * change)
+    return change * (slope - problem.B[i, i] * change)
 
 
 @inner
-def balancing_change(problem: Problem, p: Array, i: int, shortfall: float) -> float:
-    """The change in unit i that covers `shortfall` (Eq. 17); infinite if none does.
+def _balancing_change(problem: Problem, i: int, slope: float, shortfall: float) -> float:
+    """The change in unit i that covers `shortfall`; infinite if none does.
 
-    With losses it is the nearer root of `delivered_by(change) = shortfall`, a quadratic.
+    With losses it is the nearer root of `_delivered(change) = shortfall`, a quadratic.
     """
-    if len(problem.B) == 0:
+    if not _has_losses(problem):
         return shortfall
-    slope = efficiency(problem, p, i)
     discriminant = slope * slope - 4 * problem.B[i, i] * shortfall
     if discriminant < 0:
         return math.copysign(math.inf, shortfall)
@@ -220,10 +235,15 @@ def balancing_change(problem: Problem, p: Array, i: int, shortfall: float) -> fl
 @inner
 def nearest_allowed(problem: Problem, i: int, output: float) -> float:
     """The output nearest to `output` that unit i's limits (Eq. 5), ramps and zones allow."""
-    if len(problem.gaps):
+    if len(problem.extras):
         for g in range(problem.first_gap[i], problem.first_gap[np.int64(i) + 1]):
             output = _outside(output, problem.gaps[g, 0], problem.gaps[g, 1])
     return _clip(output, problem.lower[i], problem.upper[i])
+
+
+@inner
+def _has_losses(problem: Problem) -> bool:
+    return len(problem.extras) > 0 and len(problem.B) > 0
 
 
 @inner

@@ -1,11 +1,13 @@
 """Random numbers that depend on a key and an index alone, so that loops carry no state."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .compiled import inner
+from .compiled import inner, use_widest_vectors
 from .errors import whole_number
 
 Bits = np.uint64
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 def seed_sequence(seed: int, trial: int) -> np.random.SeedSequence:
@@ -20,7 +22,20 @@ def stream_key(seed: int, trial: int) -> Bits:
 @inner
 def draw(key: Bits, index: int) -> Bits:
     """Output `index` of the SplitMix64 stream `key`: 64 random bits, or the key of a substream."""
-    z = key + np.uint64(index + 1) * np.uint64(0x9E3779B97F4A7C15)
+    return _mix(key + np.uint64(index + 1) * _GOLDEN)
+
+
+@inner
+def fill_draws(key: Bits, bits: NDArray[Bits]) -> None:
+    """`draw(key, q)` for every q."""
+    use_widest_vectors()
+    for q in range(len(bits)):
+        key += _GOLDEN
+        bits[q] = _mix(key)
+
+
+@inner
+def _mix(z: Bits) -> Bits:
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return z ^ (z >> np.uint64(31))

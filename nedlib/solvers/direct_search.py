@@ -9,14 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..balance import (
-    Indices,
-    Problem,
-    balancing_change,
-    delivered_by,
-    efficiency,
-    nearest_allowed,
-)
+from ..balance import Indices, Problem, balancing_output, efficiency, nearest_allowed, shift
 from ..compiled import inner, kernel, use_widest_vectors
 from ..zones import Array
 from .pricing import curve_of, unit_cost
@@ -67,7 +60,6 @@ def polish(problem: Problem, starts: Array, steps: Array) -> tuple[Array, float,
 
 @kernel
 def _search(problem: Problem, starts: Array, steps: Array, ledger: _Ledger, costs: Array) -> int:
-    use_widest_vectors()
     n = starts.shape[1]
     priced = 0
     for q in range(len(starts)):
@@ -88,6 +80,7 @@ def _search(problem: Problem, starts: Array, steps: Array, ledger: _Ledger, cost
 
 @inner
 def _open_ledger(problem: Problem, p: Array, step: float, ledger: _Ledger) -> None:
+    use_widest_vectors()
     n = len(p)
     for i in range(n):
         ledger.stride[i] = step / efficiency(problem, p, i)
@@ -119,9 +112,8 @@ def _exchange(problem: Problem, p: Array, ledger: _Ledger) -> bool:
 
     # The ledger counts losses to first order; the move itself is balanced and priced exactly.
     before = p[up]
-    surplus = delivered_by(problem, p, up, ledger.stride[up])
-    p[up] += ledger.stride[up]
-    lowered = p[down] + balancing_change(problem, p, down, -surplus)
+    surplus = shift(problem, p, up, before + ledger.stride[up])
+    lowered = balancing_output(problem, p, down, -surplus)
     up_cost = unit_cost(curve_of(problem.curves, up), p[up])
     down_cost = unit_cost(curve_of(problem.curves, down), lowered)
     saving = (ledger.cost[up] - up_cost) + (ledger.cost[down] - down_cost)

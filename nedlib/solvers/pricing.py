@@ -2,14 +2,22 @@
 
 import numpy as np
 
-from ..compiled import inner, multiply_add
+from ..compiled import inner, multiply_add, use_widest_vectors
 from ..zones import Array
 
 Curve = tuple[float, float, float, float, float, float]
 
 # sin(πr)/r as a polynomial in r², highest power first: its Chebyshev interpolant on |r| ≤ 1/2.
 # The sine comes out within 1e-13.
-_SINE = (0.0004474962396281106, -0.007364008675462431, 0.08214479560514781, -0.599264434062856, 2.5501640359146416, -5.167712779988138, 3.141592653589636)
+_SINE = (
+    0.0004474962396281106,
+    -0.007364008675462431,
+    0.08214479560514781,
+    -0.599264434062856,
+    2.5501640359146416,
+    -5.167712779988138,
+    3.141592653589636,
+)
 
 
 @inner
@@ -31,6 +39,7 @@ def unit_cost(curve: Curve, p: float) -> float:
 @inner
 def price_population(curves: Array, x: Array, cost: Array) -> None:
     """Eq. 1 for each particle of `x`, (units, particles), into `cost`."""
+    use_widest_vectors()
     units, particles = x.shape
     for q in range(particles):
         cost[q] = 0.0

@@ -4,10 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..balance import Indices, Problem, Scratch, draw_dependent, rebalance, scratch_for
 from ..compiled import inner, kernel, use_widest_vectors
-from ..draws import Bits, draw, pick_other, rand
+from ..draws import Bits, draw, fill_draws, pick_other, rand
 from ..zones import Array
 from .pricing import price_population
 from .settings import Settings
@@ -45,9 +46,10 @@ class Swarm(NamedTuple):
     ap: Indices  # each particle's "other particle"
     ap_x: Array  # its position and its best, for the unit in hand
     ap_best: Array
+    bits: NDArray[Bits]  # the random bits for that unit
 
 
-def rules_from(settings: Settings) -> Rules:
+def _rules(settings: Settings) -> Rules:
     c0 = settings.get("c0", 0.0)
     return Rules(
         iterations=settings.get("iterations", 0),
@@ -66,7 +68,7 @@ def rules_from(settings: Settings) -> Rules:
 
 def fly(problem: Problem, settings: Settings, key: Bits, positions: Array | None = None) -> Swarm:
     """Run Steps 3 to 6. `positions`, (iterations + 1, particles, units), is filled if given."""
-    rules = rules_from(settings)
+    rules = _rules(settings)
     units, particles = shape = len(problem.lower), settings["particles"]
     swarm = Swarm(
         x=np.empty(shape),
@@ -80,6 +82,7 @@ def fly(problem: Problem, settings: Settings, key: Bits, positions: Array | None
         ap=np.empty(particles, np.int64),
         ap_x=np.zeros(particles),
         ap_best=np.zeros(particles),
+        bits=np.empty(particles, Bits),
     )
     scratch = scratch_for(particles)
     stride = max(1, _UPDATES_PER_CALL // swarm.x.size) if positions is None else 1
@@ -95,7 +98,6 @@ def fly(problem: Problem, settings: Settings, key: Bits, positions: Array | None
 def _iterate(
     problem: Problem, rules: Rules, swarm: Swarm, scratch: Scratch, key: Bits, first: int, stop: int
 ) -> None:
-    use_widest_vectors()
     for iteration in range(first, stop):
         now = draw(key, iteration)
         if iteration == 0:
@@ -116,12 +118,13 @@ def _scatter(problem: Problem, x: Array, key: Bits) -> None:
     for i in range(units):
         lower, upper = problem.lower[i], problem.upper[i]
         for q in range(particles):
-            x[i, q] = lower + rand(draw(key, i * particles + q), 0) * (upper - lower)
+            x[i, q] = lower + rand(draw(draw(key, i), q), 0) * (upper - lower)
 
 
 @inner
 def _move(problem: Problem, rules: Rules, swarm: Swarm, progress: float, now: Bits) -> None:
     """Eq. 18 to 20, which hold Eq. 7, 8, 10 and 11 as special cases."""
+    use_widest_vectors()
     units, particles = swarm.x.shape
     w = rules.w_max - (rules.w_max - rules.w_min) * progress  # Eq. 9
     c3 = rules.c3_max - (rules.c3_max - rules.c3_min) * progress  # Eq. 12
@@ -138,8 +141,9 @@ def _move(problem: Problem, rules: Rules, swarm: Swarm, progress: float, now: Bi
         if c3 != 0:  # copied first, so that every particle sees the others before they move
             for q in range(particles):
                 ap_x[q], ap_best[q] = x[np.uint64(ap[q])], pbest[np.uint64(ap[q])]
+        fill_draws(draw(key, i), swarm.bits)
         for q in range(particles):
-            bits = draw(key, i * particles + q)
+            bits = swarm.bits[q]
             inertia = w * v[q]
             cognitive = rules.c1 * rand(bits, 0) * (pbest[q] - x[q])
             social = rules.c2 * rand(bits, 1) * (gbest - x[q])
