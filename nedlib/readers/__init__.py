@@ -1,0 +1,12 @@
+"""Files people have -> System.
+
+`sources` tells the kinds of file apart. `text`, `sheets` and `matlab` turn them into `cells`.
+`units` turns cells into a system, with `columns`, `costs` and `losses`; JSON goes through `saved`.
+"""
+
+from .catalogue import built_in_systems
+from .dispatch import read_dispatch
+from .saved import system_from_json
+from .sources import load_system
+
+__all__ = ["built_in_systems", "load_system", "read_dispatch", "system_from_json"]

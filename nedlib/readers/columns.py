@@ -1,0 +1,184 @@
+"""What the columns of a table are called, and where its header and its blocks of rows are."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..errors import InputError, unknown
+from .cells import LONGEST_CELL, Row, Table, counts_up, has_number, is_number, tidy
+from .text import without_markup
+
+# Matched without case, spaces, punctuation, a unit of measure or a subscript: $P_{Gi}^{min}$ (MW).
+NAMES = {
+    "unit": "unit units unitno unitnumber unitid unitname gen genno generator generators "
+    "generatorno generatingunit plant no number id name unite einheit unidad",
+    "pmin": "pmin min minimum minp minpower minoutput lower lowerlimit lowerbound lb",
+    "pmax": "pmax max maximum maxp maxpower maxoutput upper upperlimit upperbound ub capacity",
+    "a": "a costa",
+    "b": "b costb",
+    "c": "c costc",
+    "alpha": "alpha α",
+    "beta": "beta β",
+    "gamma": "gamma γ",
+    "constant": "constant const fixed fixedcost noload noloadcost c0",
+    "linear": "linear linearcost c1",
+    "quadratic": "quadratic quad quadraticcost c2",
+    "d": "d",
+    "e": "e coste amplitude valvee",
+    "f": "f costf frequency valvef",
+    "p0": "p0 po pinit pinitial pprev initialoutput initialpower",
+    "ramp_up": "rampup ur ru upramp rampuplimit rampuprate",
+    "ramp_down": "rampdown dr rd downramp rampdownlimit rampdownrate",
+    "zones": "zones zone poz pozs pz prohibitedzone prohibitedzones prohibitedoperatingzones",
+    "output": "output p power poweroutput outputpower generation dispatch mw",
+}
+_FIELDS = {name: field for field, names in NAMES.items() for name in names.split()}
+_ZONE = "|".join(NAMES["zones"].split())
+_NUMBERED_ZONE = re.compile(rf"(?:{_ZONE})\d*(min|max|lo|hi|low|high|lower|upper|from|to)?\d*")
+_EMISSION = re.compile(r"\b(?:kg|lbs?|tons?|tonnes?|t)/")
+SKIP = "skip"
+COLUMNS_OPTION = "--columns (columns=)"
+
+
+class Column(NamedTuple):
+    label: str
+    field: str  # a key of NAMES, "zone_edge", or "" for a column of something else
+    measure: str = ""
+
+
+def key_of(label: str) -> str:
+    return re.sub(r"[\W_]", "", label.lower()).replace("é", "e")
+
+
+def column_of(label: str) -> Column:
+    text = without_markup(label[:LONGEST_CELL]).lower()
+    name = re.split(r"[(\[$€£/]|\bin\b|(?<=[ _,])[kmg]w", text)[0]
+    for key, measure in ((key_of(text), ""), (key_of(name), text[len(name) :].replace(" ", ""))):
+        if _EMISSION.search(measure):
+            break
+        if zone := _NUMBERED_ZONE.fullmatch(key):
+            return Column(label, "zone_edge" if zone[1] else "zones", measure)
+        bare = re.sub("^pg?i?", "p", key)
+        for spelling in (key, bare, bare.removesuffix("i"), bare.removesuffix("mw")):
+            if spelling in _FIELDS:
+                return Column(label, _FIELDS[spelling], measure)
+    return Column(label, "")
+
+
+def given_columns(names: str | Sequence[str]) -> list[Column]:
+    if not isinstance(names, str | list | tuple):
+        raise InputError(f"{COLUMNS_OPTION} takes names with commas between them, or a list.")
+    labels = [tidy(str(name)) for name in (names.split(",") if isinstance(names, str) else names)]
+    columns = list(map(column_of, labels))
+    for column in columns:
+        if column.field in ("", "output") and column.label.lower() not in (SKIP, "-", "_"):
+            valid = [field for field in NAMES if field != "output"]
+            raise unknown(f"name in {COLUMNS_OPTION}:", column.label, [*valid, SKIP])
+    return columns
+
+
+def names_columns(cells: list[str]) -> bool:
+    """Whether the cells are a header: three known names, and more names than numbers."""
+    cells = cells[:100]
+    names = [column_of(cell).field for cell in cells if cell and not is_number(cell)]
+    return len(set(names) - {""}) >= 3 and len(names) > sum(map(is_number, cells))
+
+
+def header_index(table: Table) -> int | None:
+    """Of the headers above the first row of numbers the last, since titles can use the names."""
+    found = None
+    for i, row in enumerate(table.rows[:200]):
+        if names_columns(row.cells) and (found is None or _known(row) >= _known(table.rows[found])):
+            found = i
+        elif found is not None and _is_data(row):
+            break
+    return found
+
+
+def is_sideways(table: Table) -> bool:
+    return header_index(table) is None and names_columns([row.first for row in table.rows[:100]])
+
+
+def upright(table: Table) -> Table:
+    """The table with a row for each unit, if it came with a column for each."""
+    if not is_sideways(table):
+        return table
+    rows: list[Row] = []
+    remarks: list[Row] = []
+    for row in table.rows:
+        fits = table.aligned or len(row.cells) == len(table.rows[-1].cells)
+        is_title = not rows and (not fits or sum(map(bool, row.cells)) < 2)
+        is_data = column_of(row.first).field or (has_number(row) and not is_title)
+        (rows if is_data else remarks).append(row)
+    table.note_unread(remarks)
+    for row in rows:
+        if len(row.cells) != len(rows[0].cells) and not table.aligned:
+            table.refuse(f"it has {len(row.cells)} cells, the first {len(rows[0].cells)}", row)
+    table.notes.append("Each column is a unit.")
+    return replace(table, rows=rows).transposed()
+
+
+def split_header(table: Table, given: list[Column] | None) -> tuple[list[Column], list[Row]]:
+    """The columns, and the rows under the header."""
+    rows = table.rows
+    if given is not None:
+        start = next((i for i, row in enumerate(rows) if _is_data(row)), len(rows))
+        start += start < len(rows) and counts_up(list(filter(None, rows[start].cells)))
+        for row in rows[:start]:  # a first unit with damaged cells must not pass for a title
+            if len(row.cells) == len(given) and 1 < sum(map(is_number, row.cells)) < 3:
+                table.refuse("this is neither a header nor a unit", row)
+        table.note_unread(rows[:start])
+        return given, rows[start:]
+    at = header_index(table)
+    if at is None:
+        table.refuse(
+            "no header names the columns (pmin, pmax, a, b, c, ...). Name them in order with "
+            f"{COLUMNS_OPTION}, such as --columns c,b,a,e,f,pmin,pmax"
+        )
+    titles, labels, body = rows[:at], list(rows[at].cells), rows[at + 1 :]
+    if any(_is_data(row) and len(row.cells) == len(labels) for row in titles):
+        table.refuse("there are rows of numbers above this header", rows[at])
+    if body and labels[0] in ("#", "%") and len(labels) > len(body[0].cells):
+        del labels[0]
+    # A header can take three rows: merged cells above it, and units of measure below.
+    for i, above in enumerate(titles[-1].cells[: len(labels)] if titles else ()):
+        if not labels[i] and column_of(above).field:
+            labels[i] = above
+    if body and not has_number(body[0]) and re.search(r"(?i)[kmg]w|/h|p\.u", str(body[0])):
+        if len(body[0].cells) != len(labels) and not table.aligned:
+            table.refuse("these units of measure do not line up with the header", body[0])
+        for i, below in enumerate(body.pop(0).cells[: len(labels)]):
+            labels[i] += f" ({below.strip('()[]')})" * bool(below)
+    table.note_unread(titles)
+    return list(map(column_of, labels)), body
+
+
+def unstack(columns: list[Column], rows: list[Row]) -> tuple[list[Column], list[Row]]:
+    """Blocks printed side by side, each under the same header, as one block under another."""
+    fields = [column.field for column in columns]
+    first = next(filter(None, fields), "")
+    starts = [i for i, field in enumerate(fields) if field == first]
+    spans = list(zip(starts, [*starts[1:], None], strict=True))
+    blocks = {tuple(key_of(c.label) for c in columns[i:j] if c.label) for i, j in spans}
+    if len(spans) < 2 or len(blocks) > 1 or len(spans) * len(rows) > 1_000_000:
+        return columns, rows
+    parts = [Row(row.number, row.cells[i:j]) for i, j in spans for row in rows]
+    block = columns[starts[0] : starts[1]]
+    while not block[-1].label:
+        block.pop()
+    return block, [part for part in parts if any(cell.strip("-") for cell in part.cells)]
+
+
+def number_in(label: str) -> int | None:
+    """The 7 of "7", "G7" or "Unit 7"."""
+    match = re.fullmatch(r"\D*(\d{1,9})(?:\.0)?\D*", label)
+    return int(match[1]) if match else None
+
+
+def _known(row: Row) -> int:
+    return sum(bool(column_of(cell).field) for cell in row.cells[:100])
+
+
+def _is_data(row: Row) -> bool:
+    return sum(map(is_number, row.cells[:100])) >= 3

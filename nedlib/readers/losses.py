@@ -1,0 +1,93 @@
+"""A table of loss coefficients -> B, B0 and B00 of Eq. 6, in MW."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from .cells import Row, Table, counts_up, is_number, quoted
+from .columns import key_of
+
+BASE_OPTION = "--base-mva (base_mva=)"
+_PER_UNIT = re.compile(r"(?i)\bp\.?u\b|per[- ]unit|mva")
+_SCALE = re.compile(r"(?i)10 ?[\^-]|\de[+-]?\d|[×*/] ?\d|\d ?[×*]|\bx ?10")
+
+
+def part_named(label: str) -> str | None:
+    """Which of B, B0 and B00 a label, a sheet or a variable names."""
+    key = key_of(re.split(r"[(\[=]", label)[0])
+    if re.fullmatch(r"b(ij)?(matrix|loss|coef\w*)?|loss(es|matrix|coef\w*)?", key):
+        return "B"
+    return (
+        "B00" if re.fullmatch("b[0o]{2}", key) else "B0" if re.fullmatch("bi?[0o]i?", key) else None
+    )
+
+
+def read_losses(table: Table, n: int, base_mva: float | None) -> dict[str, Any]:
+    """The rows of B, then perhaps B0 and B00; labels before a row or above it are optional."""
+    parts: dict[str, list[float]] = {"B": [], "B0": [], "B00": []}
+    part, titles = "B", []
+    for row in table.rows:
+        cells = [part.strip() for cell in row.cells for part in re.split(r"(?<=.)=|^[=:]$", cell)]
+        cells = list(filter(None, cells))
+        words = " ".join(cell for cell in cells if not is_number(cell))[:1000]
+        if _SCALE.search(words):
+            table.refuse(f"{quoted(words)} holds a factor or a formula. Write the numbers out", row)
+        if base_mva is None and _PER_UNIT.search(words):
+            table.refuse(
+                f"these look per unit. Give their base with {BASE_OPTION}; 1 means MW", row
+            )
+        if cells and (named := part_named(cells[0])):
+            part, cells = named, cells[1:]
+        if not cells or (not parts["B"] and counts_up(cells[-n:])):
+            continue
+        if _is_remark(cells, after_numbers=any(parts.values())):
+            titles.append(row)
+            continue
+        if part == "B" and len(parts["B"]) == n * n:
+            part = "B00" if len(cells) == 1 and n > 1 else "B0"
+        elif part == "B0" and len(parts["B0"]) == n:
+            part = "B00"
+        if len(cells) == n + 1 and _is_label(cells[0], len(parts[part]) // n):
+            del cells[0]
+        numbers = [float(table.digits(cell, row)) for cell in cells]
+        if part == "B" and len(numbers) != n:
+            table.refuse(f"a row of B needs {n} numbers, one for each unit, not {len(cells)}", row)
+        parts[part] += numbers
+    table.note_unread(titles)
+    for name, size in (("B", n * n), ("B0", n), ("B00", 1)):
+        if len(parts[name]) != size and (parts[name] or not any(parts.values())):
+            table.refuse(f"{name} has {len(parts[name])} numbers, and {n} units need {size}")
+    return _in_megawatts(table, parts, n, base_mva)
+
+
+def labelled(name: str, table: Table) -> list[Row]:
+    """The rows of a sheet or a variable under its name, to be joined with others."""
+    return [Row(0, [name]), *table.rows]
+
+
+def _is_remark(cells: list[str], after_numbers: bool) -> bool:
+    """A title may hold a whole number, as in "Table 4"; a footnote no digit at all."""
+    doubtful = r"\d" if after_numbers else r"\d[.,]\d|\de"
+    return not is_number(cells[0]) and not re.search(doubtful, " ".join(cells))
+
+
+def _is_label(cell: str, rows_before: int) -> bool:
+    is_name = cell[0].isalpha() and not is_number(cell)
+    return is_name or cell in (str(rows_before), str(rows_before + 1))
+
+
+def _in_megawatts(
+    table: Table, parts: dict[str, list[float]], n: int, base_mva: float | None
+) -> dict[str, Any]:
+    base = base_mva or 1.0
+    B = np.reshape([x / base for x in parts["B"]], (n, n)) if parts["B"] else None
+    scale = f"per unit on {base:g} MVA" if base_mva else "for power in MW"
+    absent = " and ".join(name for name, numbers in parts.items() if not numbers)
+    table.notes.append(
+        f"Loss coefficients from {table.source}, {scale}, in the order of the units"
+        + (f"; {absent} not given, so zero." if absent else ".")
+    )
+    for i, j in np.argwhere(B != B.T)[:1] + 1 if B is not None else ():
+        table.notes.append(f"B is not symmetric: check B({i},{j}) and B({j},{i}) for a misprint.")
+    return {"B": B, "B0": parts["B0"] or None, "B00": sum(parts["B00"]) * base}

@@ -1,0 +1,134 @@
+"""Bytes -> text -> cells, for delimited files and for tables pasted from a paper."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from ..errors import InputError
+from .cells import MAX_BYTES, MAX_CELLS, MAX_UNITS, Row, Table, check_size, is_number, tidy
+
+_BYTE_ORDER_MARKS = {
+    b"\xff\xfe\0\0": "utf-32",
+    b"\0\0\xfe\xff": "utf-32",
+    b"\xff\xfe": "utf-16",
+    b"\xfe\xff": "utf-16",
+}
+_RULE = re.compile(r"[-=+|:_ \t─-╿]*")
+# Between spaces, these are still one cell: a list of zones, "Unit No.", "P min", "a ($/h)".
+_SPACED_CELL = re.compile(
+    r"""(?:\[[-\d.,; \[\]]{1,200}\]|\([-\d.,; ]{1,60}\))(?:[,; ]{0,2}[\[(][-\d.,; ]{1,60}[\])])*
+    | "[^"]{0,200}"
+    | (?:(?:unit|gen\w{0,6}\.?)\ (?:no\b|number|name|id\b)\.? | p\ m(?:in|ax)\b | ramp\ (?:up|down)
+       | (?:prohibited\ )?(?:operating\ )?zones\b | \S+)
+      (?:\ [(\[](?=[^)\]]{0,30}[a-z$])[^)\]]{1,40}[)\]]\S{0,9})?""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_LATEX_LAYOUT = re.compile(
+    r"\\begin\{(?:tabular|longtable|array)[^\n&]{0,200}\}(?=\s)"
+    r"|\\(?:begin|end|label|cline|cmidrule(?:\(\w*\))?)\{[^{}]{0,99}\}(?:\[\w*!?\w*\])?"
+    r"|\\(?:hline|toprule|midrule|bottomrule|centering)|(?<![\\\d])%.*"
+    r"|\\multirow\{\d+\}\{[^{}]{0,30}\}"
+)
+_LATEX_SPAN = re.compile(r"\\multicolumn\{(\d\d?)\}\{[^{}]{0,30}\}([^&]*)")
+_MARKUP = re.compile(r"\\(?:math|text)[a-z]*|\\(?:rm|bf|it|num)\b|\\[,;!()]|</?su[bp]>|\*\*|[{}`]")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot read {path}: {cause}.") from None
+    check_size(str(path), len(content), MAX_BYTES, "bytes")
+    return content
+
+
+def decode(content: bytes, source: str) -> str:
+    """The text of a file, with \\n at the end of each line."""
+    encoding = next((e for mark, e in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
+    for codec, zeros in (("utf-16-le", content[1:200:2]), ("utf-16-be", content[0:200:2])):
+        if not encoding and zeros.count(0) > len(zeros) / 2:
+            encoding = codec
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        # Digits are the same in every old code page, so a wrong guess can only garble a name.
+        text = content.decode(encoding or "cp1252", errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    if re.search("[\0-\x08]", text):
+        raise InputError(f"{source} is neither text nor an .xlsx workbook. Save it as one of them.")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def check_text_size(text: str, source: str) -> None:
+    """Refuse before splitting, which is what takes the time and the memory."""
+    check_size(source, text.count("\n"), 10 * MAX_UNITS, "lines")
+    check_size(source, max(map(text.count, ",;\t|&")), MAX_CELLS, "cells")
+    if len(text) > 2 * MAX_CELLS:
+        check_size(source, sum(1 for _ in re.finditer(r"\S\s", text)), MAX_CELLS, "cells")
+
+
+def text_table(text: str, source: str) -> Table:
+    check_text_size(text, source)
+    if "&" in text and "\\\\" in text:
+        rows = _latex_rows(text)
+    else:
+        rows = _split(text, _separator(text[:20_000]))
+    try:
+        kept = list(islice((row for row in rows if any(row.cells)), 2 * MAX_UNITS))
+    except csv.Error as error:
+        raise InputError(f"{source} is not a table: {error}.") from None
+    check_size(source, len(kept) + 1, 2 * MAX_UNITS, f"rows, and {MAX_UNITS:,} units")
+    return Table(source, kept)
+
+
+def without_markup(text: str) -> str:
+    """A cell without the LaTeX and Markdown around it. An escaped dollar is money, and stays."""
+    text = _MARKUP.sub("", re.sub(r"\\(?:times|cdot)", "×", text))
+    if "\\$" in text or text.count("$") % 2 == 0:
+        text = re.sub(r"(?<!\\)\$", "", text)
+    return tidy(text.replace("\\", "").replace("~", " "))
+
+
+def spaced_cells(line: str) -> list[str]:
+    return [cell.strip('"') for cell in _SPACED_CELL.findall(tidy(line))]
+
+
+def _cell(text: str) -> str:
+    return without_markup(text) if re.search(r"[$\\{*<`]", text) else tidy(text)
+
+
+def _separator(sample: str) -> str:
+    """The separator under which the most text turns out to be numbers."""
+
+    def score(separator: str) -> float:
+        rows = islice(_split(sample, separator), 100)
+        cells = (cell for row in rows if len(row.cells) > 1 for cell in row.cells)
+        # Spaces also cut up names and titles, so they must win by a margin.
+        return sum(len(c) for c in cells if is_number(c)) / (1.5 if separator == " " else 1)
+
+    return max("\t;|, ", key=score)
+
+
+def _split(text: str, separator: str) -> Iterator[Row]:
+    if separator in "\t;,":
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        for cells in reader:
+            yield Row(reader.line_num, list(map(_cell, cells)))
+        return
+    for number, line in enumerate(text.split("\n"), 1):
+        if not _RULE.fullmatch(line):
+            barred = line.strip().removeprefix("|").removesuffix("|")
+            cells = barred.split("|") if separator == "|" else spaced_cells(line)
+            yield Row(number, list(map(_cell, cells)))
+
+
+def _latex_rows(text: str) -> Iterator[Row]:
+    for number, line in enumerate(text.split("\n"), 1):
+        for part in re.split(r"\\\\(?:\[[\d.]{1,9}[a-z]{2}\])?", _LATEX_LAYOUT.sub("", line)):
+            part = _LATEX_SPAN.sub(lambda span: span[2] + "&" * (int(span[1]) - 1), part)
+            yield Row(number, list(map(without_markup, re.split(r"(?<!\\)&", part))))

@@ -1,0 +1,210 @@
+"""The one path from a table of units to the arguments of a System."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+from .cells import (
+    MAX_UNITS,
+    Row,
+    Table,
+    check_size,
+    has_number,
+    is_blank,
+    is_number,
+    listed,
+    quoted,
+)
+from .columns import COLUMNS_OPTION, Column, number_in, split_header, unstack, upright
+from .costs import choose_quadratic, cost_fields
+
+_RAMPS = ("p0", "ramp_up", "ramp_down")
+_OTHER_MEASURE = re.compile(r"[kg]w|\bp\.?u\b|perunit|/min|deg|btu|cal|[mg]j|10|1e|%|k[$€£]")
+_REMARK = re.compile(
+    r"(?i)(?:grand )?(?:totals?|sum|average|mean)\b\W*(?:mw\W*)?$|(?:note|source)s?:"
+)
+_COMMENT = re.compile(r"%|//|#(?![A-Z/0]+[!?]|N/A)")  # but #REF! is a broken cell
+_DEMAND = re.compile(
+    r"(?i)[#% ]*(?:(?:total|power|load|system) )*(?:demand|load|p_?d)(?:[ _(\[]+mw[)\]]?)?"
+    r"[ :=]+(\S+)(?: mw)?"
+)
+
+
+def read_units(table: Table, given: list[Column] | None, quadratic: str | None) -> dict[str, Any]:
+    """The arguments of a System, but for its losses. How they were read goes in `table.notes`."""
+    if not table.rows:
+        table.refuse("there is no table in it")
+    table, demand = _take_demand(table)
+    table = upright(table)
+    header, body = split_header(table, given)
+    columns, rows = unstack(header, body)
+    places = _places(table, columns)
+    rows = _unit_rows(table, columns, rows)
+    _check_lengths(table, columns, rows)
+    if len(columns) < len(header):
+        table.notes.append("The units are in blocks side by side.")
+        if "unit" in places:  # the blocks may run across rather than down
+            rows.sort(key=lambda row: number_in(_cell(row, places["unit"])) or 0)
+
+    used = {key: columns[i] for key, i in places.items() if key != "unit"}
+    values: dict[str, Any] = {key: _numbers(table, rows, key, places, used[key]) for key in used}
+    letter, grounds = choose_quadratic(table, used, values, quadratic)
+    if letter == "a":
+        values["a"], values["c"] = values["c"], values["a"]
+        used["a"], used["c"] = used["c"], used["a"]
+    zoned = [i for i, column in enumerate(columns) if column.field in ("zones", "zone_edge")]
+    zoned.sort(key=lambda i: number_in(columns[i].label) or 0)
+    if zoned:
+        values["zones"] = [_zones(table, row, columns, zoned) for row in rows]
+
+    table.notes.insert(0, _summary(len(rows), used, grounds, bool(zoned)))
+    filled = {i for row in rows for i, cell in enumerate(row.cells) if cell}
+    if unused := sorted(filled - {*places.values(), *zoned}):
+        shown = (quoted(columns[i].label or f"no. {i + 1}") for i in unused)
+        table.notes.append(f"Unused {table.axes[1]}s: {listed(shown)}.")
+    return values | {"unit_names": _names(table, rows, places.get("unit")), "demand": demand}
+
+
+def _numbers(
+    table: Table, rows: list[Row], key: str, places: dict[str, int], column: Column
+) -> list[float | None]:
+    """One column. A unit may lack a ramp limit, or both numbers of the ripple, but nothing else."""
+    group = ["e", "f"] if key in ("e", "f") else [key] if key in _RAMPS else []
+    numbers: list[float | None] = []
+    empty = []
+    for row in rows:
+        if group and all(is_blank(_cell(row, places[other])) for other in group):
+            numbers.append(None if key in _RAMPS else 0.0)
+            empty.append(row.number)
+        else:
+            numbers.append(float(table.digits(_cell(row, places[key]), row, column.label)))
+    if empty and key != "f":
+        what = "ripple" if key == "e" else key
+        table.notes.append(f"Empty cells mean no {what} in {table.axes[0]} {listed(empty)}.")
+    return numbers
+
+
+def _cell(row: Row, place: int) -> str:
+    return row.cells[place] if place < len(row.cells) else ""
+
+
+def _take_demand(table: Table) -> tuple[Table, float | None]:
+    """The table without its line "Demand: 850 MW", and that demand."""
+    rows, demand = [], None
+    for row in table.rows:
+        if stated := _DEMAND.fullmatch(str(row)[:200]):
+            if demand is not None:
+                table.refuse("this is a second demand. Keep one", row)
+            cell = next((cell for cell in row.cells if cell == stated[1]), stated[1])
+            demand = float(table.digits(cell, row))
+        else:
+            rows.append(row)
+    return replace(table, rows=rows), demand
+
+
+def _unit_rows(table: Table, columns: list[Column], rows: list[Row]) -> list[Row]:
+    """The rows without totals, comments, footnotes and repeats of the header."""
+    are_names = all(row.first.startswith("#") for row in rows)  # "#1", "#2", ...
+    labels = str(Row(0, [column.label for column in columns]))
+    last = next((i for i in reversed(range(len(rows))) if has_number(rows[i])), -1)
+    units: list[Row] = []
+    remarks: list[Row] = []
+    for i, row in enumerate(rows):
+        is_comment = not are_names and _COMMENT.match(row.first)
+        is_footnote = i > last and not any(cell.startswith("=") for cell in row.cells)
+        is_remark = is_comment or is_footnote or _REMARK.match(row.first) or str(row) == labels
+        (remarks if is_remark else units).append(row)
+    table.note_unread(remarks)
+    if not units:
+        table.refuse("there are no units under the header")
+    check_size(table.source, len(units), MAX_UNITS, "units")
+    return units
+
+
+def _places(table: Table, columns: list[Column]) -> dict[str, int]:
+    """The position of each quantity that the table gives."""
+    fields = [column.field for column in columns]
+    wanted = {"pmin": "pmin", "pmax": "pmax"} | cost_fields(table, set(fields))
+    wanted |= {key: key for key in ("unit", *_RAMPS) if key in fields}
+    advice = f"Name the columns in order with {COLUMNS_OPTION}, with 'skip' for any to leave out"
+    if missing := [field for field in wanted.values() if field not in fields]:
+        found = listed(quoted(column.label) for column in columns)
+        table.refuse(f"no {table.axes[1]} for {', '.join(missing)} among {found}. {advice}")
+    for field in wanted.values():
+        same = [quoted(column.label) for column in columns if column.field == field]
+        if len(same) > 1 and field != "unit":
+            table.refuse(f"{listed(same)} all stand for {field}. {advice}")
+    if "p0" not in wanted and {"ramp_up", "ramp_down"} & set(wanted):
+        table.refuse(f"ramp limits need p0, the output they start from. {advice}")
+    for column in columns:
+        if column.field in {*wanted.values(), "zones", "zone_edge"} - {"unit"}:
+            swapped = "rad" in column.measure and column.field != wanted.get("f")
+            if swapped or _OTHER_MEASURE.search(column.measure):
+                cause = "convert it to plain MW, money per hour and rad/MW, which nedlib reads"
+                table.refuse(cause, column=column.label)
+    return {key: fields.index(field) for key, field in wanted.items()}
+
+
+def _check_lengths(table: Table, columns: list[Column], rows: list[Row]) -> None:
+    """A cell too many or too few puts the others under the wrong names."""
+    width = len(columns)
+    shortest = 0  # a row may end early only where no row has a number
+    for row in rows:
+        for i in range(shortest, min(width, len(row.cells))):
+            if is_number(row.cells[i]) and not columns[i].field.startswith("zone"):
+                shortest = i + 1
+    for row in rows:
+        if any(row.cells[width:]) or (len(row.cells) < shortest and not table.aligned):
+            names = listed(column.label for column in columns)
+            table.refuse(f"it has {len(row.cells)} cells for the {width} names {names}", row)
+
+
+def _names(table: Table, rows: list[Row], place: int | None) -> list[str] | None:
+    if place is None:
+        return None
+    names = [re.sub(r"^(\d+)\.0$", r"\1", _cell(row, place)) for row in rows]
+    counts = Counter(names)
+    for row, name in zip(rows, names, strict=True):
+        if counts[""] < len(rows) and (not name or counts[name] > 1):
+            cause = f"more than one unit is called {quoted(name)}" if name else "a unit has no name"
+            table.refuse(f"{cause}. Give each its own; a unit cannot have several fuels", row)
+    return names if any(names) else None
+
+
+def _zones(table: Table, row: Row, columns: list[Column], zoned: list[int]) -> list[list[float]]:
+    edges: list[float] = []
+    for i in zoned:
+        cell, label = _cell(row, i), columns[i].label
+        if is_blank(cell):
+            continue
+        if columns[i].field == "zone_edge":
+            edges.append(float(table.digits(cell, row, label)))
+            continue
+        found = []
+        for group in re.split(r"[][();|]", cell):
+            # The comma of [210,240] separates; that of 210,5-240 is a decimal mark.
+            if "," in table.marks and re.search(r"\d ?[-~ ] ?\d|to", group):
+                group = re.sub(r"(?<=\d),(?=\d)", ".", group)
+            found += re.split(r"(?<=\d) ?(?:--?|~|to) ?(?=\d)|,|and| ", group)
+        found = list(filter(None, found))
+        if len(found) % 2 or not all(re.fullmatch(r"-?\d+(\.\d*)?", edge) for edge in found):
+            cause = f"{quoted(cell)} is not a list of zones, such as [210 240] [350 380]"
+            table.refuse(cause, row, label)
+        edges += map(float, found)
+    if len(edges) % 2:
+        table.refuse("a prohibited zone has only one of its two edges", row)
+    return [edges[i : i + 2] for i in range(0, len(edges), 2)]
+
+
+def _summary(count: int, used: dict[str, Column], grounds: str, zoned: bool) -> str:
+    name = {key: column.field for key, column in used.items()}
+    cost = f"{name['a']} + {name['b']}·P + {name['c']}·P²"
+    ripple = f" + |{name['e']}·sin({name['f']}·(pmin - P))|" if "e" in name else ", with no ripple"
+    extras = [key for key in _RAMPS if key in name] + ["prohibited zones"] * zoned
+    return (
+        f"Read {count} unit{'s' * (count > 1)} with the cost {cost}{ripple}: the quadratic "
+        f"coefficient is {quoted(used['c'].label)}, {grounds}."
+        + f" Also read: {', '.join(extras)}."
+        * bool(extras)
+    )
