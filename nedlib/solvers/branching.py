@@ -90,11 +90,12 @@ def _examine(
             break
         unit, excess = settle(problem, notes, price, share, blend, p)
         cut = p[unit]
-        offer = close_balance(problem, p, shortfall(problem, p, gains), gains)
-        if offer < cost:
-            cost = offer
-            for i in range(len(p)):
-                best[i] = p[i]
+        if found + excess < cost:
+            offer = close_balance(problem, p, shortfall(problem, p, gains), gains)
+            if offer < cost:
+                cost = offer
+                for i in range(len(p)):
+                    best[i] = p[i]
         if len(problem.B) == 0:
             break
 
