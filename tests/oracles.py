@@ -166,6 +166,9 @@ def scip_chords(system: System, time_limit: float) -> Verdict:
     from pyscipopt import quicksum
 
     knots = [_corners(system, i) for i in range(len(system))]
+    for i in np.flatnonzero(system.e * system.f):  # a chord across a whole arch says too little
+        tops = [(start + end) / 2 for start, end in itertools.pairwise(knots[i])]
+        knots[i] = sorted(knots[i] + tops)
 
     def height(i: int, p: float) -> float:
         return abs(float(system.e[i]) * math.sin(system.f[i] * (system.pmin[i] - p)))
@@ -201,10 +204,11 @@ def scip_chords(system: System, time_limit: float) -> Verdict:
 
 
 def _scip(system: System, ripple: Any, time_limit: float) -> tuple[Verdict, list[float]]:
-    from pyscipopt import Model, quicksum
+    from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
 
     model = Model()
     model.hideOutput()
+    model.setSeparating(SCIP_PARAMSETTING.FAST)  # quicker than the default, in both formulations
     model.setParams({"limits/time": time_limit, "limits/absgap": 5e-5, "numerics/feastol": 1e-9})
     n = len(system)
     p, costs = [], []

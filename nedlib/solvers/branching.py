@@ -18,6 +18,7 @@ from .relaxation import (
     Records,
     best_price,
     close_balance,
+    loss_bend,
     settle,
     shortfall,
 )
@@ -75,6 +76,7 @@ def _examine(
     """
     gains, blend, p, last_move = scratch[0], scratch[1], scratch[2], scratch[3]
     bound, stride, unit, cut = -math.inf, 1.0, -1, 0.0
+    # More output always delivers more, so the corners tell whether the box can balance.
     if shortfall(problem, box[UPPER], gains) > SLACK:
         return math.inf, price, cost, unit, cut
     if shortfall(problem, box[LOWER], gains) < -SLACK:
@@ -101,25 +103,35 @@ def _examine(
 
         # The estimate of the loss is exact only at the centre, so that follows the answer.
         shortfall(problem, blend, gains)
-        error = worst = agreement = 0.0
-        culprit = -1
-        for i in range(len(p)):
-            move = blend[i] - box[CENTRE, i]
-            bend = problem.units[i].least_bend if price >= 0 else problem.units[i].most_bend
-            missed = (notes[i].gain - gains[i]) / 2 - bend * move
-            error += missed * move
-            agreement += missed * last_move[i]
-            last_move[i] = move
-            if abs(missed * move) > worst:
-                culprit, worst = i, abs(missed * move)
-        if abs(error) * (abs(price) + 1) <= max(excess, NEGLIGIBLE / 100):
+        error, culprit, turned = _loss_error(problem, notes, price, box, blend, gains, last_move)
+        if error * (abs(price) + 1) <= max(excess, NEGLIGIBLE / 100):
             break
         unit, cut = culprit, (blend[culprit] + box[CENTRE, culprit]) / 2
         if attempt > 0:
-            stride = min(1.0, stride * 1.25) if agreement * error > 0 else stride / 2
+            stride = stride / 2 if turned else min(1.0, stride * 1.25)
         for i in range(len(p)):
             box[CENTRE, i] += stride * last_move[i]
     return bound, price, cost, unit, cut
+
+
+@inner
+def _loss_error(
+    problem: Problem, notes: Records, price: float, box: Array, p: Array, gains: Array, move: Array
+) -> tuple[float, int, bool]:
+    """The MW by which the estimate misses the loss at `p`, and the unit most to blame.
+
+    `move` becomes the way from the centre to `p`; the last result says whether it turned back.
+    """
+    error, agreement, worst, culprit = 0.0, 0.0, 0.0, -1
+    for i in range(len(p)):
+        away = p[i] - box[CENTRE, i]
+        missed = (notes[i].gain - gains[i]) / 2 - loss_bend(problem.units[i], price) * away
+        error += missed * away
+        agreement += missed * move[i]
+        move[i] = away
+        if abs(missed * away) > worst:
+            culprit, worst = i, abs(missed * away)
+    return abs(error), culprit, agreement * error <= 0
 
 
 @inner

@@ -29,13 +29,14 @@ def prove_optimum(
     """
     problem, order = _pack(system)
     start = _any_dispatch(system)
-    best = start[order]
+    best, places = start[order], np.argsort(order)
     constant = math.fsum(system.a)  # the kernels leave it out
+    # Rounded up, so that the last digits of NumPy's sine cannot steer the search.
+    cost = math.floor(system.cost(start) - constant) + 1.0
     queue = _first_queue(np.array([system.lower, system.upper, start])[:, order])
+    count, dropped = 1, math.inf
     notes, scratch = np.zeros(len(system), NOTE), np.zeros((4, len(system)))
     notes["lower"] = math.nan  # no answer is known yet
-    cost = float(system.cost(start)) - constant
-    count, dropped = 1, math.inf
 
     def search(steps: int) -> tuple[int, float, float]:
         # Where rounding alone exceeds GAP no proof is possible, and splitting would never end.
@@ -56,10 +57,10 @@ def prove_optimum(
         if count == 0 or now - began >= time_limit:
             break
         if now - reported >= _REPORT_SECONDS:
-            report(cost + constant, lower_bound())
+            report(float(system.cost(best[places])), lower_bound())
             reported = now
 
-    dispatch = best[np.argsort(order)]
+    dispatch = best[places]
     true_cost = float(system.cost(dispatch))
     bound = min(lower_bound(), true_cost)
     return dispatch, bound, true_cost - bound <= GAP
@@ -68,15 +69,12 @@ def prove_optimum(
 def _any_dispatch(system: System) -> Array:
     """A feasible dispatch: where the diagonal of a box without zones meets the balance."""
     lower, upper = system._box
-    span = upper - lower
-    short = max(0.0, -system.balance_error(lower))
-    B = _symmetric_losses(system)
-    gain, bend = (span * (1 - system.B0)).sum(), 0.0
-    if B.size:
-        coupling = (B * span).sum(axis=1)
-        gain, bend = gain - 2 * (coupling * lower).sum(), (coupling * span).sum()
-    if gain <= 0:
-        return lower.copy()
+    span, B = upper - lower, _symmetric_losses(system)
+    at_lower, along = ((B * p).sum(axis=1) if B.size else 0.0 for p in (lower, span))
+    short = system.demand + system.B00 - ((1 - system.B0 - at_lower) * lower).sum()
+    gain, bend = ((1 - system.B0 - 2 * at_lower) * span).sum(), (along * span).sum()
+    if short <= 0 or gain <= 0:
+        return lower
     share = 2 * short / (gain + math.sqrt(max(0.0, gain * gain - 4 * bend * short)))
     return np.minimum(lower + share * span, upper)
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..compiled import inner
 from ..zones import Array
-from .one_unit import allowed_cost, curve, lowest_point
+from .one_unit import Unit, allowed_cost, curve, lowest_point
 
 SLACK = 2e-8  # MW of shortfall that count as none: twice what System allows a demand
 ROUNDING = 1e-14  # share of its terms' size that is taken off a bound
@@ -59,6 +59,12 @@ def shortfall(problem: Problem, p: Array, gains: Array) -> float:
 
 
 @inner
+def loss_bend(unit: Unit, price: float) -> float:
+    """The estimate's curvature along one unit: too little or too much, to keep the bound true."""
+    return unit.least_bend if price >= 0 else unit.most_bend
+
+
+@inner
 def _respond(
     problem: Problem, notes: Records, box: Array, centre_shortfall: float, price: float
 ) -> tuple[float, float, float]:
@@ -67,7 +73,7 @@ def _respond(
     for i in range(len(notes)):
         unit, note = problem.units[i], notes[i]
         lower, upper, centre = box[LOWER, i], box[UPPER, i], box[CENTRE, i]
-        bend = unit.least_bend if price >= 0 else unit.most_bend
+        bend = loss_bend(unit, price)
         slope = unit.b - price * (note.gain + 2 * bend * centre)
         curvature = unit.c + price * bend
         # Most units rest on a valve point or a limit. What is lowest at two slopes is lowest at
@@ -167,7 +173,7 @@ def _excess(problem: Problem, i: int, note: Any, price: float, p: float) -> floa
     unit, rise, rest = problem.units[i], p - note.below, note.above - p
     chord = rest * curve(unit, unit.b, unit.c, note.below)
     chord += rise * curve(unit, unit.b, unit.c, note.above)
-    bend = unit.least_bend if price >= 0 else unit.most_bend
+    bend = loss_bend(unit, price)
     over = allowed_cost(unit, problem.segments, p) - chord / (note.above - note.below)
     return over - price * bend * rise * rest
 
