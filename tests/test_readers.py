@@ -124,9 +124,12 @@ KINDS = {
     "workbook": workbook(
         About=[["Hello"]], Units=[["Title"], [], *SHEET, ["Total", "=SUM(B4:B6)"]]
     ),
+    "total at the right": table("pmin,pmax,a,b,c,e,f,unit", order=[*range(1, 8), 0])
+    + "250,1200,,,,,,Total capacity",
     "formula with its value": edited(FORMULA, b"<v />", b"<v>200</v>"),
     "understated sheet size": edited(workbook(Units=SHEET), b'ref="A1:H4"', b'ref="A1:H3"'),
     "matlab matrix": MATRIX + "%{\ndata = [1 2 3];\n%}\nn = size(data, 1);\n",
+    "matlab with an optimiser": MATRIX + "c1 = 2; c2 = 2; alpha = 0.5; b = data(:, 2);",
     "matlab vectors": VECTORS.replace("[0.001562, 0.00194, 0.00482]", "1e-3*[1.562;1.94;4.82]'"),
     "json": json.dumps({"units": pd.DataFrame(THREE).to_dict("records")}),
 }
@@ -149,6 +152,8 @@ REFUSED = {
     "kilowatts": (CLEAN.replace("pmax", "pmax (kW)"), r"'pmax \(kW\)': convert"),
     "scaled column": (CLEAN.replace(",c,", ",c (×10⁻³),"), "convert"),
     "several fuels": (CLEAN.replace("\n2,", "\n1,"), "more than one unit is called '1'"),
+    "ripple swapped": (table("unit,pmin,pmax,a,b,c,f,e"), "look swapped"),
+    "unit switched off": (with_columns("Status", "1", "0", "1"), "row 3, column 'Status'"),
     "ramps from nowhere": (with_columns("UR,DR", *["9,9"] * 3), "need p0"),
     "half a zone": (with_columns("zones", "[200 210 220]", "", ""), "row 2, column 'zones'"),
     "mixed marks": (table(between=";").replace("7.92", "7,92").replace("600", "1,600"), "1.600"),

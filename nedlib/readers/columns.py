@@ -37,6 +37,7 @@ _FIELDS = {name: field for field, names in NAMES.items() for name in names.split
 _ZONE = "|".join(NAMES["zones"].split())
 _NUMBERED_ZONE = re.compile(rf"(?:{_ZONE})\d*(min|max|lo|hi|low|high|lower|upper|from|to)?\d*")
 _EMISSION = re.compile(r"\b(?:kg|lbs?|tons?|tonnes?|t)/")
+_MEASURES = re.compile(r"(?i)[kmg]w|/h|p\.u|^(?:\w+ )?[-()\[\] ]+$")
 SKIP = "skip"
 COLUMNS_OPTION = "--columns (columns=)"
 
@@ -145,7 +146,7 @@ def split_header(table: Table, given: list[Column] | None) -> tuple[list[Column]
     for i, above in enumerate(titles[-1].cells[: len(labels)] if titles else ()):
         if not labels[i] and column_of(above).field:
             labels[i] = above
-    if body and not has_number(body[0]) and re.search(r"(?i)[kmg]w|/h|p\.u", str(body[0])):
+    if body and not has_number(body[0]) and _MEASURES.search(str(body[0])):
         if len(body[0].cells) != len(labels) and not table.aligned:
             table.refuse("these units of measure do not line up with the header", body[0])
         for i, below in enumerate(body.pop(0).cells[: len(labels)]):

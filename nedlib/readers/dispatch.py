@@ -15,16 +15,16 @@ from .cells import (
     Stored,
     Table,
     check_size,
+    counts_up,
     has_number,
     is_number,
     listed,
     quoted,
-    tidy,
 )
 from .columns import column_of, key_of, number_in, unstack
 from .saved import parse_json
 from .sheets import is_workbook, workbook_tables
-from .text import check_text_size, decode, read_bytes, text_table, without_markup
+from .text import decode, read_bytes, text_table, without_markup
 
 Outputs = list[tuple[str, str]]  # a unit's label, or "", and its output
 
@@ -33,6 +33,8 @@ _SUMMARY = re.compile(
     r"(?:total|sum|cost|(?:p_?)?loss(?:es)?|p_?[ld]|demand|load|time|cpu)(?![a-z])"
 )
 _LABEL = re.compile(r"(?i)(?<![\w.])(?:p_?g?|g|u|unit|gen|generator)_?(?: ?\(|\[| )?(\d+)[)\]]?")
+_DECORATION = re.compile(r"(?i)(?<![a-z])mw\b|np\.float\d+|(?:np\.)?array|\.\.\.")
+_PUNCTUATION = re.compile(r'[][()=:;|&"]|,(?!\d)|(?<!\d),|(?<=\d)\.$')
 _OTHER_MEASURE = re.compile(r"(?i)\b(?:[kg]w|p\.?u)\b")
 
 
@@ -55,7 +57,7 @@ def read_dispatch(source: str | os.PathLike[str], system: System) -> list[Decima
     elif re.match(r'\s*\{\s*"', text := decode(content, name)):
         table, outputs = Table(name, []), _from_json(text, name)
     else:
-        check_text_size(text, name)
+        check_size(name, len(text), 50_000 + 200 * len(system), "characters for these units")
         table = text_table(text, name) if "\n" in text.strip() else Table(name, [])
         outputs = _from_columns(table, system) or _from_cells(_tokens(text, name), system)
     return _in_unit_order(table, outputs, system)
@@ -106,9 +108,8 @@ def _from_columns(table: Table, system: System) -> Outputs:
     table = _upright(table, system)
     for at, header in enumerate(table.rows[:20]):
         fields = [column_of(cell).field for cell in header.cells[:200]]
-        fits = table.aligned or len(fields) in (
-            len(row.cells) for row in table.rows[at + 1 : at + 3]
-        )
+        widths = [len(row.cells) for row in table.rows[at + 1 : at + 3]]
+        fits = table.aligned or len(header.cells) in widths
         if fits and len(fields) > 1 and {"unit", "output"} & set(fields) and not has_number(header):
             break
     else:
@@ -126,8 +127,10 @@ def _from_columns(table: Table, system: System) -> Outputs:
         table.refuse(f"which of {found} holds the outputs? Keep one, or call it 'output'", header)
     if _OTHER_MEASURE.search(label := columns[places[0]].label):
         table.refuse("convert the outputs to MW", header, label)
-    outputs = []
+    outputs: Outputs = []
     for row in rows:
+        if len(outputs) == len(system) and _is_summary(row.first, system):
+            break  # what follows the totals is prose
         is_unit = has_number(row) or row.first in system.unit_names
         if not is_unit or _is_summary(row.first, system):
             continue
@@ -138,23 +141,13 @@ def _from_columns(table: Table, system: System) -> Outputs:
     return outputs
 
 
-def _lies_sideways(header: Row, fields: list[str], names: list[str], below: list[Row]) -> bool:
-    """Whether a row such as "P1 P2 P3" or "Unit 1 2 3" has the outputs under it."""
-    if not below or len(below[0].cells) != len(header.cells) or len(names) < 2:
-        return False
-    labelled = fields[0] == "unit" or not has_number(header)
-    return labelled and sum(map(is_number, below[0].cells)) >= len(names)
-
-
 def _tokens(text: str, name: str) -> Table:
     """Free text as rows of labels and numbers."""
     lines = []
     for line in text.split("\n"):
         line = _SUMMARY.split(without_markup(line), maxsplit=1)[0]
-        line = _LABEL.sub(
-            r" P\1 ", re.sub(r"(?i)(?<![a-z])mw\b|np\.float\d+|(np\.)?array|\.\.\.", " ", line)
-        )
-        lines.append(tidy(re.sub(r"[][()=:;|&\"]|,(?!\d)|(?<!\d),|(?<=\d)\.$", " ", line)).split())
+        line = _LABEL.sub(r" P\1 ", _DECORATION.sub(" ", line))
+        lines.append(_PUNCTUATION.sub(" ", line).split())
     words = [word for line in lines for word in line if word[0] in "0123456789+-."]
     # In "1,300.5" under "2,400.2" the comma follows a unit's number; in "300,5 400,2" it is a mark.
     numbered = all("," in word for word in words) and _numbering([w.split(",")[0] for w in words])
@@ -167,28 +160,27 @@ def _tokens(text: str, name: str) -> Table:
 def _from_cells(table: Table, system: System) -> Outputs:
     """Outputs with no header: each after its label, or after its unit's number, or all bare."""
     outputs: Outputs = []
-    widths, names = [], set(system.unit_names)
+    widths, names, label = [], set(system.unit_names), ""
     for row in table.rows:
-        cells = list(filter(None, row.cells))
         if _OTHER_MEASURE.search(str(row)):
             table.refuse("convert the outputs to MW", row)
-        is_title = not outputs and cells[0].lower() in ("table", "#", "%")
-        if is_title or not has_number(row) or _is_summary(cells[0], system):
+        is_title = not outputs and row.first.lower() in ("table", "#", "%")
+        is_data = has_number(row) or _LABEL.fullmatch(row.first) or row.first in names
+        if is_title or not is_data or _is_summary(row.first, system):
             continue
-        label, before = "", len(outputs)
-        for i, cell in enumerate(cells):
-            if is_number(cell):
+        before = len(outputs)
+        for cell in filter(None, row.cells):
+            is_caption = not outputs and not label and cell[0].isalpha()  # as in "P = [..."
+            if not is_number(cell) and not label and (_LABEL.fullmatch(cell) or cell in names):
+                label = cell
+            elif not is_caption or cell.lower() in ("nan", "inf"):
                 outputs.append((label, table.digits(cell, row)))
                 label = ""
-            elif not label and (_LABEL.fullmatch(cell) or cell in names):
-                label = cell
-            elif (
-                outputs or label or not cell[0].isalpha() or cell.lower() in ("nan", "inf") or i > 5
-            ):
-                table.refuse(f"{quoted(cell)} is not a number", row)
         widths.append(len(outputs) - before)
     numbers, n = [digits for _, digits in outputs], len(system)
     if not any(label for label, _ in outputs):
+        if len(widths) == n > 2 and counts_up(numbers):
+            table.refuse("these are the numbers of the units, without their outputs")
         labels = numbers[::2]
         paired = len(numbers) == 2 * n or (len(widths) > 1 and widths[0] == max(widths) == 2)
         if paired and (_numbering(labels) or set(labels) == names):

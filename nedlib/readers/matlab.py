@@ -25,6 +25,8 @@ _INDIRECT = re.compile(  # "if hot pmax = 90", or "[pmin, pmax] = limits()"
     r"(\[.{1,200}\]|\b[\w.]+)(?:\(.{0,99}\))? ?=(?!=)"
 )
 _JOIN = "\x01"  # stands for "...", and keeps the count of lines
+# As single numbers, these belong to the script's own optimiser.
+_SETTINGS = {"c1", "c2", "alpha", "beta", "gamma", "min", "max", "units"}
 _DEMANDS = {"pd", "pdt", "demand", "load", "pload", "pdemand", "powerdemand", "totaldemand"}
 
 
@@ -154,7 +156,9 @@ def script_losses(script: Script, beside_units: bool = False) -> Table | None:
 
 def _unit_table(script: Script) -> Table:
     """A matrix with a row for each unit, or else a vector for each quantity."""
-    free = [name for name in script if name not in script.used]
+    scalars = {n for n, (_, value) in script.literals.items() if re.fullmatch(_NUMBER, value[1:-1])}
+    taken = script.used | (scalars & _SETTINGS)
+    free = [name for name in script if name not in taken]
     vectors = [n for n in free if column_of(n.rpartition(".")[2]).field not in ("", "output")]
     if names_columns([name.rpartition(".")[2] for name in vectors if name in script.literals]):
         rows = [Row(0, [name.rpartition(".")[2], *script.vector(name)]) for name in vectors]

@@ -27,7 +27,7 @@ _SPACED_CELL = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 _LATEX_LAYOUT = re.compile(
-    r"\\begin\{(?:tabular|longtable|array)[^\n&]{0,200}\}(?=\s)"
+    r"\\begin\{(?:tabular|longtable|array)[^\n&]{0,200}\}(?!\S)"
     r"|\\(?:begin|end|label|cline|cmidrule(?:\(\w*\))?)\{[^{}]{0,99}\}(?:\[\w*!?\w*\])?"
     r"|\\(?:hline|toprule|midrule|bottomrule|centering)|(?<![\\\d])%.*"
     r"|\\multirow\{\d+\}\{[^{}]{0,30}\}"
@@ -109,7 +109,8 @@ def _separator(sample: str) -> str:
         rows = islice(_split(sample, separator), 100)
         cells = (cell for row in rows if len(row.cells) > 1 for cell in row.cells)
         # Spaces also cut up names and titles, so they must win by a margin.
-        return sum(len(c) for c in cells if is_number(c)) / (1.5 if separator == " " else 1)
+        digits = sum(len(cell) for cell in cells if is_number(cell))
+        return (digits + 0.1 * (separator in sample)) / (1.5 if separator == " " else 1)
 
     return max("\t;|, ", key=score)
 

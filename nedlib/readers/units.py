@@ -16,7 +16,7 @@ from .cells import (
     listed,
     quoted,
 )
-from .columns import COLUMNS_OPTION, Column, number_in, split_header, unstack, upright
+from .columns import COLUMNS_OPTION, Column, key_of, number_in, split_header, unstack, upright
 from .costs import choose_quadratic, cost_fields
 
 _RAMPS = ("p0", "ramp_up", "ramp_down")
@@ -49,6 +49,8 @@ def read_units(table: Table, given: list[Column] | None, quadratic: str | None) 
 
     used = {key: columns[i] for key, i in places.items() if key != "unit"}
     values: dict[str, Any] = {key: _numbers(table, rows, key, places, used[key]) for key in used}
+    if given is None:
+        _check_for_traps(table, columns, rows, values)
     letter, grounds = choose_quadratic(table, used, values, quadratic)
     if letter == "a":
         values["a"], values["c"] = values["c"], values["a"]
@@ -113,8 +115,9 @@ def _unit_rows(table: Table, columns: list[Column], rows: list[Row]) -> list[Row
     for i, row in enumerate(rows):
         is_comment = not are_names and _COMMENT.match(row.first)
         is_footnote = i > last and not any(cell.startswith("=") for cell in row.cells)
-        is_remark = is_comment or is_footnote or _REMARK.match(row.first) or str(row) == labels
-        (remarks if is_remark else units).append(row)
+        is_total = i == last and "total" in str(row).lower() and sum(map(is_number, row.cells)) < 5
+        is_remark = is_comment or is_footnote or is_total or _REMARK.match(row.first)
+        (remarks if is_remark or str(row) == labels else units).append(row)
     table.note_unread(remarks)
     if not units:
         table.refuse("there are no units under the header")
@@ -158,6 +161,20 @@ def _check_lengths(table: Table, columns: list[Column], rows: list[Row]) -> None
         if any(row.cells[width:]) or (len(row.cells) < shortest and not table.aligned):
             names = listed(column.label for column in columns)
             table.refuse(f"it has {len(row.cells)} cells for the {width} names {names}", row)
+
+
+def _check_for_traps(
+    table: Table, columns: list[Column], rows: list[Row], values: dict[str, Any]
+) -> None:
+    """Tables that read without a fault, yet most likely mean something else."""
+    advice = f"name the columns in order with {COLUMNS_OPTION}"
+    if "e" in values and max(map(abs, values["e"])) < 1 and max(map(abs, values["f"])) > 20:
+        table.refuse(f"the ripple's amplitude and frequency look swapped. To settle it, {advice}")
+    for i, column in enumerate(columns):
+        for row in rows if key_of(column.label) in ("status", "inservice", "online") else ():
+            if _cell(row, i).lower() in ("0", "0.0", "off", "no", "false"):
+                cause = f"every unit is dispatched. Remove this one, or {advice} and skip this"
+                table.refuse(cause, row, column.label)
 
 
 def _names(table: Table, rows: list[Row], place: int | None) -> list[str] | None:
