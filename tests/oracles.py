@@ -166,7 +166,7 @@ def scip_chords(system: System, time_limit: float) -> Verdict:
     from pyscipopt import quicksum
 
     knots = [_corners(system, i) for i in range(len(system))]
-    for i in np.flatnonzero(system.e * system.f):  # a chord across a whole arch says too little
+    for i in np.flatnonzero(system.e * system.f).tolist():  # a chord under a whole arch is weak
         tops = [(start + end) / 2 for start, end in itertools.pairwise(knots[i])]
         knots[i] = sorted(knots[i] + tops)
 

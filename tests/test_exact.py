@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 import pytest
@@ -108,20 +109,20 @@ def test_power_is_not_thrown_away_where_cost_falls_with_output() -> None:
     assert proved(system)[0] == pytest.approx(-50)  # 50 - 0.001 × 50² = 47.5
 
 
-def test_units_that_differ_only_in_their_losses_are_not_taken_as_alike() -> None:
-    # The first two have equal row sums in B, but the third's output raises only one's loss.
-    for sign in (1, -1):
-        B = np.array([[2, 0, sign], [0, 2, -sign], [sign, -sign, 2]]) * 1e-4
-        system = System(
-            pmin=[0, 0, 0],
-            pmax=[200, 200, 150],
-            a=[0, 0, 0],
-            b=[8, 8, 2],
-            c=[-0.01, -0.01, 0],
-            B=B,
-            demand=400,
-        )
-        assert proved(system)[1] <= brute_force(system, 200) + 1e-7
+@pytest.mark.parametrize(
+    "difference",
+    [
+        {"b": [8, 6, 7.2], "c": [0.001, 0.011, 0.004]},  # incremental costs that cross
+        {"B": np.array([[2, 0, 1], [0, 2, -1], [1, -1, 2]]) * 1e-4},  # two rows of equal weight
+        {"B": np.array([[2, 0, -1], [0, 2, 1], [-1, 1, 2]]) * 1e-4},
+    ],
+)
+def test_units_that_only_look_alike_are_tried_in_every_order(difference: dict[str, Any]) -> None:
+    unit = {"pmin": 0, "pmax": 200, "a": 0, "b": 8, "c": 0.001, "e": 150, "f": 0.063}
+    columns: dict[str, Any] = {key: [value] * 3 for key, value in unit.items()} | difference
+    for demand in range(20, 560, 10):
+        system = System(**columns, demand=demand)
+        assert proved(system)[1] <= brute_force(system, 40) + 1e-7, f"{demand} MW"
 
 
 def test_a_million_valve_points_need_no_listing() -> None:
