@@ -1,8 +1,7 @@
 """The dependent unit and the repair (Eq. 16, 17; Step 3), on bare arrays.
 
 A population `x` has shape (units, particles), so that loops over particles become vector
-instructions. A shortfall is demand + loss - generation, in MW. Indices are made unsigned in the
-hottest loops, which spares numba a test for negative ones.
+instructions. A shortfall is demand + loss - generation, in MW.
 """
 
 import math
@@ -13,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiled import inner, kernel, use_widest_vectors
+from .compiled import inner, kernel, unsigned, use_widest_vectors
 from .draws import Bits, draw, pick, pick_other, rand
 from .zones import Array, Interval
 
@@ -117,21 +116,21 @@ def rebalance(
     for attempt in range(50 + 10 * units if units > 1 else 0):
         waiting, count = count, 0
         for slot in range(waiting):
-            q = np.uint64(pending[slot])
-            d = np.uint64(dependent[q])
+            q = unsigned(pending[slot])
+            d = unsigned(dependent[q])
             slope = efficiency(problem, x[:, q], d)
             wanted = x[d, q] + _balancing_change(problem, d, slope, shortfall[q])
             allowed = nearest_allowed(problem, d, wanted)
             shortfall[q] -= _delivered(problem, d, slope, allowed - x[d, q])
             x[d, q] = allowed
-            pending[np.uint64(count)] = q
+            pending[unsigned(count)] = q
             count += abs(wanted - allowed) > _ROUNDING
         if count == 0:
             return
         for slot in range(count):
-            q = np.uint64(pending[slot])
+            q = unsigned(pending[slot])
             bits = draw(key, attempt * particles + pending[slot])
-            i = np.uint64(pick_other(bits, units, dependent[q]))
+            i = unsigned(pick_other(bits, units, dependent[q]))
             room = (problem.upper[i] if shortfall[q] > 0 else problem.lower[i]) - x[i, q]
             change = rand(bits, 0) * room if step == 0 else math.copysign(step, shortfall[q])
             moved = nearest_allowed(problem, i, x[i, q] + change)
@@ -206,7 +205,7 @@ def efficiency(problem: Problem, p: Array, i: int) -> float:
         return 1.0
     coupled = 0.0
     for j in range(len(p)):
-        coupled += problem.B[np.uint64(i), j] * p[j]
+        coupled += problem.B[unsigned(i), j] * p[j]
     return 1 - problem.B0[i] - 2 * coupled
 
 

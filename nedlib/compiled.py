@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -19,6 +20,7 @@ _KERNEL_SOURCES = b"".join(
 _EDITION = hashlib.sha256(_KERNEL_SOURCES).hexdigest()[:8]
 # Never fastmath, which would let the CPU decide the rounding.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
 
 
 def kernel(function: Function) -> Function:
@@ -33,8 +35,7 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call. It cannot allocate, and counts no references."""
-    options = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, numba.njit(**_OPTIONS, **_INNER)(function))
 
 
 @intrinsic
@@ -54,6 +55,8 @@ def _wide(context: Any) -> Any:
     return numba.none(), emit
 
 
+# An index that numba need not test for being negative, in the hottest loops.
+unsigned = cast(Callable[[int], int], np.uint64)
 # x * y + z, rounded once. IEEE 754 fixes the result, with or without the instruction.
 multiply_add = cast(Callable[[float, float, float], float], _fma)
 # Lets the calling kernel use AVX-512 where there is one. It changes the speed, never a result.

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from numbers import Integral, Real
+from typing import cast
 
 
 class InputError(ValueError):
@@ -11,6 +12,10 @@ class InputError(ValueError):
 
 class InfeasibleError(InputError):
     """No dispatch meets the demand."""
+
+
+class NotebookError(RuntimeError):
+    """A notebook did not run to its end."""
 
 
 def unknown(kind: str, given: object, valid: Iterable[str]) -> InputError:
@@ -24,7 +29,11 @@ def whole_number(name: str, value: object, least: int) -> int:
 
 
 def finite_number(name: str, value: object, above: float = -math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not -1e300 < cast(float, value) < 1e300
+    ):
         raise InputError(f"{name} must be a finite number, not {value!r}.")
     if float(value) <= above:
         raise InputError(f"{name} must be above {above:g}, not {value}.")

@@ -6,7 +6,8 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries data/ and notebooks/ inside the package; a checkout has them beside it.
-ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+IN_CHECKOUT = not (_PACKAGE / "_bundled").is_dir()
+ROOT = _PACKAGE.parent if IN_CHECKOUT else _PACKAGE / "_bundled"
 DATA = ROOT / "data"
 NOTEBOOKS = ROOT / "notebooks"
 

@@ -141,7 +141,9 @@ class System:
 
     def with_demand(self, demand: float) -> "System":
         """The same units at another demand."""
-        return System(**self._arguments() | {"demand": demand})
+        arguments = self._arguments()
+        arguments["demand"] = demand
+        return System(**arguments)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the system as JSON, which `load_system` reads back exactly."""
@@ -206,7 +208,7 @@ class System:
         column = _numbers(name, values)
         if column.shape != (len(self.unit_names),):
             raise InputError(f"{name} has {column.size} values for {len(self.unit_names)} units.")
-        for i in np.flatnonzero(~(np.abs(column) <= _LARGEST)):
+        for i in np.flatnonzero(~(np.abs(column) <= _LARGEST)).tolist():
             shown = "NaN" if np.isnan(column[i]) else f"{column[i]:g}"
             self._refuse(i, f"{name} is {shown}, and must be a number within ±{_LARGEST:g}")
         return _frozen(column)
@@ -269,7 +271,7 @@ class System:
         if self.B is not None:
             slopes = self.B + self.B.T
             worst = worst + np.maximum(slopes * self.lower, slopes * self.upper).sum(axis=1)
-        for i in np.flatnonzero(worst >= 1):
+        for i in np.flatnonzero(worst >= 1).tolist():
             self._refuse(
                 i,
                 f"one more MW could lose {worst[i]:.3g} MW in transmission. If the loss "

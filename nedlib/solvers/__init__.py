@@ -1,8 +1,10 @@
 """System -> Result. `solve` is the one door to every method, and checks what comes out."""
 
 import math
+import sys
 import time
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,9 +14,10 @@ from ..errors import InputError
 from ..system import System
 from ..zones import Array
 from . import direct_search, swarm
-from .settings import Settings, method_name, settings_for
+from .settings import DEFAULTS, Settings, method_name, settings_for
 
 _MEMORY_LIMIT = 4e9  # bytes for one run
+_warm: set[tuple[str, bool]] = set()
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +56,7 @@ def solve(
     The same `seed` and `trial` give the same bits, here and in `run_trials`. `record` keeps the
     swarm's positions, and `progress` reports on a long proof.
     """
-    if not isinstance(system, System):
-        raise InputError(f"Expected a System, as load_system gives, not {type(system).__name__}.")
+    check_system(system)
     method = method_name(method)
     settings = settings_for(method, options)
     key = stream_key(seed, trial)
@@ -77,6 +79,28 @@ def solve(
     cost, loss = float(system.cost(found["dispatch"])), float(system.loss(found["dispatch"]))
     found.setdefault("history", np.array([cost]))
     return Result(method=method, cost=cost, loss=loss, seconds=seconds, **found)
+
+
+@lru_cache(maxsize=32)
+def best_known(system: System) -> Result:
+    """The exact method's answer, worked out once for all the audits and tables of a system."""
+    best = solve(system, "exact", progress=sys.stderr.isatty())
+    best.dispatch.flags.writeable = False
+    return best
+
+
+def warm_up(system: System, method: str) -> None:
+    """Compile or load the kernels that `method` needs, so that no trial is timed with that."""
+    variant = method, bool(system._arrays.extras)
+    if variant not in _warm:
+        least = {"particles": 2, "iterations": 1, "time_limit": 1e-3}
+        solve(system, method, **{key: least[key] for key in least.keys() & DEFAULTS[method]})  # type: ignore[arg-type]
+        _warm.add(variant)
+
+
+def check_system(system: object) -> None:
+    if not isinstance(system, System):
+        raise InputError(f"Expected a System, as load_system gives, not {type(system).__name__}.")
 
 
 def check_memory(system: System, settings: Settings, record: bool = False) -> None:

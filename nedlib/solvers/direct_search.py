@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..balance import Indices, Problem, balancing_output, efficiency, nearest_allowed, shift
-from ..compiled import inner, kernel, use_widest_vectors
+from ..compiled import inner, kernel, unsigned, use_widest_vectors
 from ..zones import Array
 from .pricing import curve_of, unit_cost
 
@@ -89,7 +89,7 @@ def _open_ledger(problem: Problem, p: Array, step: float, ledger: _Ledger) -> No
         for i in range(n):
             extra[n + i] = _extra_cost(problem, p, ledger, side, i)
         for k in range(n - 1, 0, -1):
-            winner = np.uint64(2 * k + (extra[2 * k + 1] < extra[2 * k]))
+            winner = unsigned(2 * k + (extra[2 * k + 1] < extra[2 * k]))
             extra[k], unit[k] = extra[winner], unit[winner]
 
 
@@ -143,8 +143,8 @@ def _replay(ledger: _Ledger, side: int, i: int, value: float) -> None:
     extra[k] = value
     while k > 1:
         k >>= 1
-        winner = np.uint64(2 * k + (extra[np.uint64(2 * k + 1)] < extra[np.uint64(2 * k)]))
-        extra[np.uint64(k)], unit[np.uint64(k)] = extra[winner], unit[winner]
+        winner = unsigned(2 * k + (extra[unsigned(2 * k + 1)] < extra[unsigned(2 * k)]))
+        extra[unsigned(k)], unit[unsigned(k)] = extra[winner], unit[winner]
 
 
 @inner

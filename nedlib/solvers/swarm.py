@@ -1,13 +1,13 @@
 """The four swarms (Eq. 7-20). One kernel serves them all; a method is a row of Table 1."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..balance import Indices, Problem, Scratch, draw_dependent, rebalance, scratch_for
-from ..compiled import inner, kernel, use_widest_vectors
+from ..compiled import inner, kernel, unsigned, use_widest_vectors
 from ..draws import Bits, draw, fill_draws, pick_other, rand
 from ..zones import Array
 from .pricing import price_population
@@ -50,7 +50,7 @@ class Swarm(NamedTuple):
 
 
 def _rules(settings: Settings) -> Rules:
-    c0 = settings.get("c0", 0.0)
+    c0: Any = settings.get("c0", 0.0)
     return Rules(
         iterations=settings.get("iterations", 0),
         w_max=settings.get("w_max", c0),
@@ -140,7 +140,7 @@ def _move(problem: Problem, rules: Rules, swarm: Swarm, progress: float, now: Bi
         v_max = rules.velocity_limit * span if rules.velocity_limit else math.inf
         if c3 != 0:  # copied first, so that every particle sees the others before they move
             for q in range(particles):
-                ap_x[q], ap_best[q] = x[np.uint64(ap[q])], pbest[np.uint64(ap[q])]
+                ap_x[q], ap_best[q] = x[unsigned(ap[q])], pbest[unsigned(ap[q])]
         fill_draws(draw(key, i), swarm.bits)
         for q in range(particles):
             bits = swarm.bits[q]
