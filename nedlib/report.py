@@ -25,7 +25,7 @@ from .trials import Trials, run_trials
 from .trials.entrants import entrants_for
 from .trials.records import REACHED, Trial
 
-__all__ = ["Run"]
+__all__ = ["Run", "refuse_unknown_parameters"]
 
 _READING = ("columns", "quadratic", "losses", "base_mva", "sheet")
 _SIZES = ("particles", "iterations")
@@ -42,7 +42,7 @@ class Run:
     """
 
     def __init__(self, notebook: str, parameters: Mapping[str, Any]) -> None:
-        _refuse_unknown_parameters(parameters.get("In", []))
+        refuse_unknown_parameters(parameters.get("In", []))
         reading = {key: parameters[key] for key in _READING}
         self.system = load_system(parameters["system"], parameters["demand"], **reading)
         self.seed = whole_number("seed", parameters["seed"], 0)
@@ -170,8 +170,11 @@ class Run:
         return path
 
 
-def _refuse_unknown_parameters(executed: list[str]) -> None:
-    """papermill only warns of a misspelt parameter, so compare its cell with the one before."""
+def refuse_unknown_parameters(executed: list[str]) -> None:
+    """Make a misspelt parameter an error, where papermill only warns.
+
+    Call it with IPython's `In`, from the cell after the parameters.
+    """
 
     def assigned(cell: str) -> list[str]:
         statements = [node for node in ast.parse(cell).body if isinstance(node, ast.Assign)]
