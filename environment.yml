@@ -1,0 +1,25 @@
+# conda env create -f environment.yml, from the top of the checkout
+name: nedlib
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - ipykernel>=6.29,<8
+  - ipython>=8.20,<10
+  - ipywidgets>=8.1,<9
+  - joblib>=1.4,<2
+  - jupyterlab>=4.2,<5
+  - jupyter_client>=8.6,<9
+  - matplotlib-base>=3.9,<4
+  - nbclient>=0.10,<1
+  - nbformat>=5.10,<6
+  - numba>=0.61,<1
+  - numpy>=2.0,<3
+  - openpyxl>=3.1,<4
+  - pandas>=2.2.2,<4
+  - papermill>=2.6,<3
+  - scipy>=1.15,<2
+  - tqdm>=4.66,<5
+  - pip
+  - pip:
+      - -e .
