@@ -155,7 +155,8 @@ class System:
         return len(self.pmin)
 
     def __repr__(self) -> str:
-        return f"<System {self.name}: {len(self)} units, demand {self.demand:.10g} MW>"
+        heading = f"<System {self.name}: {len(self)} units, demand {self.demand:.10g} MW>"
+        return "\n".join([heading, *self.notes])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, System) and as_json(self) == as_json(other)
