@@ -60,10 +60,10 @@ class Animation:
     """A looping GIF that lingers on its first and last frames."""
 
     def __init__(self, frames: Iterable[Image.Image]) -> None:
-        first, *rest = (frame.convert("RGB") for frame in frames)
+        pictures = [frame.convert("RGB") for frame in frames]
         # With one palette for all frames, the file holds only what changes between them.
-        first = first.quantize(128, Image.Quantize.FASTOCTREE)
-        rest = [frame.quantize(palette=first, dither=Image.Dither.NONE) for frame in rest]
+        palette = _commonest_colours(pictures[len(pictures) // 2])
+        first, *rest = (p.quantize(palette=palette, dither=Image.Dither.NONE) for p in pictures)
         milliseconds = [1200, *[300] * (len(rest) - 1), 2000]
         buffer = io.BytesIO()
         first.save(buffer, "gif", save_all=True, append_images=rest, duration=milliseconds, loop=0)
@@ -75,3 +75,11 @@ class Animation:
 
     def __repr__(self) -> str:
         return "<Animation>"
+
+
+def _commonest_colours(picture: Image.Image) -> Image.Image:
+    """A palette of the flat areas, since the ones that Pillow chooses give them a tint."""
+    counted: Any = picture.getcolors(picture.width * picture.height)
+    palette = Image.new("P", (1, 1))
+    palette.putpalette([part for _, rgb in sorted(counted, reverse=True)[:200] for part in rgb])
+    return palette
