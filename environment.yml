@@ -18,6 +18,7 @@ dependencies:
   - openpyxl>=3.1,<4
   - pandas>=2.2.2,<4
   - papermill>=2.6,<3
+  - pillow>=10.3,<14
   - scipy>=1.15,<2
   - tqdm>=4.66,<5
   - pip

@@ -7,6 +7,7 @@ python run.py solve units13  or any other command: compare, audit, systems, note
 """
 
 import hashlib
+import json
 import os
 import signal
 import subprocess
@@ -44,6 +45,15 @@ def install(extras: str) -> None:
     FINISHED.write_text(digest + extras)
 
 
+def show_markdown_rendered() -> None:
+    """JupyterLab would open the map of the notebooks as source text."""
+    defaults = VENV / "share/jupyter/lab/settings/overrides.json"
+    if not defaults.exists():
+        viewers = {"defaultViewers": {"markdown": "Markdown Preview"}}
+        defaults.parent.mkdir(parents=True, exist_ok=True)
+        defaults.write_text(json.dumps({"@jupyterlab/docmanager-extension:plugin": viewers}))
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         print(f"nedlib needs Python 3.11 or later, not {sys.version.split()[0]}.", file=sys.stderr)
@@ -68,6 +78,7 @@ def main(arguments: list[str]) -> int:
     if word == "test":
         command, folder = ["pytest", "-n", "2", *rest], ROOT
     elif word == "lab":
+        show_markdown_rendered()
         start = "--LabApp.default_url=/lab/tree/start.ipynb"
         command, folder = ["jupyterlab", start, *rest], ROOT / "notebooks"
     else:

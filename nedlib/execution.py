@@ -54,8 +54,8 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], manager: Any
             progress_bar=False,
             request_save_on_cell_execute=False,
             stderr_file=sys.stderr,
-            log_output=True,
             km=manager,
+            store_widget_state=False,
         )
     except papermill.PapermillExecutionError as error:
         raise NotebookError(f"{source} failed: {error.ename}: {error.evalue}") from None
@@ -83,6 +83,8 @@ def _tidy(notebook: Any) -> None:
         cell.execution_count = number
         outputs: list[Any] = []
         for output in cell.outputs:
+            # A widget is dead on a saved page, and its picture stands beside it.
+            output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
             if "execution_count" in output:
                 output.execution_count = number
             if output.get("name") == "stdout" and outputs and outputs[-1].get("name") == "stdout":
