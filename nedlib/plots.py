@@ -83,7 +83,8 @@ def styled(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
 
 def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     buffer = io.BytesIO()
-    with matplotlib.style.context(STYLE):
+    # Saving would give a figure with margins of its own the style's automatic layout.
+    with matplotlib.style.context([*STYLE, {"figure.constrained_layout.use": False}]):
         figure.savefig(buffer, format=kind, dpi=dpi, metadata=_NO_DATES[kind])
     return buffer.getvalue()
 

@@ -10,6 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
@@ -24,6 +25,7 @@ from .system import System
 from .trials import Trials, run_trials
 from .trials.entrants import entrants_for
 from .trials.records import REACHED, Trial
+from .zones import Array
 
 __all__ = ["Run", "refuse_unknown_parameters"]
 
@@ -79,7 +81,7 @@ class Run:
     def trials(
         self, methods: Any, count: int | None = None, system: System | None = None
     ) -> Trials:
-        """`run_trials` of built-in methods, with this run's seed and swarm size."""
+        """`run_trials` of built-in methods, all with this run's seed and swarm size."""
         count, system = count or self.count, system or self.system
         wanted = {}
         for entrant in entrants_for(system, methods, {}):
@@ -102,6 +104,11 @@ class Run:
     def nto_tolerance(self, trials: Trials) -> float:
         """How near the optimum counts as reaching it: the paper's rounding, on its own systems."""
         return self.example["counts_as_optimum"] - trials.optimum.cost if self.example else REACHED
+
+    def interval(self, values: Array) -> Array:
+        """A 95 % confidence interval for the mean, by the bootstrap."""
+        resampled = np.random.default_rng(self.seed).choice(values, (2000, len(values)))
+        return np.percentile(resampled.mean(axis=1), [2.5, 97.5])
 
     def say(self, markdown: str) -> None:
         self._blocks.append(markdown)

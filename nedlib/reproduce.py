@@ -68,7 +68,7 @@ def _choose(only: Sequence[str]) -> list[Section]:
     for name in sorted(wanted - valid.keys()):
         raise unknown("section", name, valid)
     chosen = [section for section in SECTIONS if wanted.intersection(names(section))]
-    # Tables 4 and 8 go first, so that the methods whose times they compare take turns.
+    # Tables 4 and 8 go first, since they run all methods at once, which shares the most work.
     return sorted(chosen, key=lambda section: section.notebook != "paper/statistics")
 
 

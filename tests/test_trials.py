@@ -39,6 +39,14 @@ def test_a_trial_depends_on_seed_and_index_alone():
     assert bits(nedlib.run_trials(system, methods, 4, 8, 1, **SMALL)) != bits(one)
 
 
+def test_methods_that_share_a_swarm_give_what_they_give_alone():
+    system = nedlib.load_system("units13")
+    methods = {"a": "inpso-dsm", "b": "inpso", "c": ("inpso", {"particles": 9}), "d": "cnpso"}
+    together = bits(nedlib.run_trials(system, methods, 2, **SMALL))
+    alone = [bits(nedlib.run_trials(system, {k: m}, 2, **SMALL)) for k, m in methods.items()]
+    assert together == sum(alone, [])
+
+
 def test_a_function_gets_an_integer_if_it_asks_for_a_seed(ws3):
     def by_seed(system, seed):
         return system.repair([random.Random(seed).uniform(100, 600), 300, 100])

@@ -16,6 +16,9 @@ from ..zones import Array
 from . import direct_search, swarm
 from .settings import DEFAULTS, Settings, method_name, settings_for
 
+# A swarm that has flown, and its time: INPSO* goes on from INPSO's, and need not fly it again.
+Flights = dict[swarm.Rules, tuple[swarm.Swarm, float]]
+
 _MEMORY_LIMIT = 4e9  # bytes for one run
 _warm: set[tuple[str, bool]] = set()
 
@@ -62,7 +65,19 @@ def solve(
     key = stream_key(seed, trial)
     if record and "particles" not in settings:
         raise InputError(f"{method} has no swarm whose positions could be recorded.")
+    return run_method(system, method, settings, key, {}, record, progress)
 
+
+def run_method(
+    system: System,
+    method: str,
+    settings: Settings,
+    key: Bits,
+    flights: Flights,
+    record: bool = False,
+    progress: bool = False,
+) -> Result:
+    """`solve`, with its arguments checked. Runs with one system and `key` can share `flights`."""
     began = time.perf_counter()
     if method == "exact":
         found = _prove(system, settings["time_limit"], progress)
@@ -71,14 +86,14 @@ def solve(
 
         found = {"dispatch": equal_incremental_cost(system)}
     else:
-        found = _search(system, settings, key, record)
-    seconds = time.perf_counter() - began
+        found = _search(system, settings, key, flights, record)
+    found.setdefault("seconds", time.perf_counter() - began)
 
     if broken := system.violations(found["dispatch"]):
         raise RuntimeError(f"{method} returned an infeasible dispatch. {' '.join(broken)}")
     cost, loss = float(system.cost(found["dispatch"])), float(system.loss(found["dispatch"]))
     found.setdefault("history", np.array([cost]))
-    return Result(method=method, cost=cost, loss=loss, seconds=seconds, **found)
+    return Result(method=method, cost=cost, loss=loss, **found)
 
 
 @lru_cache(maxsize=32)
@@ -114,11 +129,20 @@ def check_memory(system: System, settings: Settings, record: bool = False) -> No
         )
 
 
-def _search(system: System, settings: Settings, key: Bits, record: bool) -> dict[str, Any]:
+def _search(
+    system: System, settings: Settings, key: Bits, flights: Flights, record: bool
+) -> dict[str, Any]:
     check_memory(system, settings, record)
     particles, rounds = settings["particles"], settings.get("iterations", 0) + 1
     positions = np.empty((rounds, particles, len(system))) if record else None
-    flown = swarm.fly(system._arrays, settings, key, positions)
+    rules = swarm.rules_from(settings)
+    if rules not in flights:
+        flights.clear()  # so that memory is that of one run
+        began = time.perf_counter()
+        flown = swarm.fly(system._arrays, rules, key, positions)
+        flights[rules] = flown, time.perf_counter() - began
+    flown, seconds = flights[rules]
+    began = time.perf_counter()
     dispatch, history, evaluations = flown.gbest, flown.history, particles * rounds
     if "s1" in settings:
         others = [flown.x.T] if settings["dsm_start"] == "all" else []
@@ -131,6 +155,7 @@ def _search(system: System, settings: Settings, key: Bits, record: bool) -> dict
         "history": history,
         "evaluations": evaluations,
         "positions": positions,
+        "seconds": seconds + time.perf_counter() - began,
     }
 
 

@@ -21,6 +21,7 @@ _VELOCITY, _OTHER, _DEPENDENT, _REPAIR = range(4)
 class Rules(NamedTuple):
     """How particles move. PSO and PSO-IW are the case c3 = 0."""
 
+    particles: int
     iterations: int
     w_max: float
     w_min: float
@@ -49,9 +50,10 @@ class Swarm(NamedTuple):
     bits: NDArray[Bits]  # the random bits for that unit
 
 
-def _rules(settings: Settings) -> Rules:
+def rules_from(settings: Settings) -> Rules:
     c0: Any = settings.get("c0", 0.0)
     return Rules(
+        particles=settings["particles"],
         iterations=settings.get("iterations", 0),
         w_max=settings.get("w_max", c0),
         w_min=settings.get("w_min", c0),
@@ -66,10 +68,9 @@ def _rules(settings: Settings) -> Rules:
     )
 
 
-def fly(problem: Problem, settings: Settings, key: Bits, positions: Array | None = None) -> Swarm:
+def fly(problem: Problem, rules: Rules, key: Bits, positions: Array | None) -> Swarm:
     """Run Steps 3 to 6. `positions`, (iterations + 1, particles, units), is filled if given."""
-    rules = _rules(settings)
-    units, particles = shape = len(problem.lower), settings["particles"]
+    units, particles = shape = len(problem.lower), rules.particles
     swarm = Swarm(
         x=np.empty(shape),
         v=np.zeros(shape),

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ..draws import seed_sequence
+from ..draws import seed_sequence, stream_key
 from ..errors import InputError
-from ..solvers import check_memory, solve, warm_up
+from ..solvers import Flights, check_memory, run_method, warm_up
 from ..solvers.settings import DEFAULTS, Settings, method_name, settings_for
 from ..system import System
 from .fingerprint import fingerprint
@@ -34,9 +34,9 @@ class BuiltIn:
     def describe(self) -> dict[str, Any]:
         return {"method": self.method, **self.settings}
 
-    def run(self, system: System, seed: int, trial: int) -> Trial:
+    def run(self, system: System, seed: int, trial: int, flights: Flights) -> Trial:
         warm_up(system, self.method)
-        r = solve(system, self.method, seed, trial=trial, **self.settings)
+        r = run_method(system, self.method, self.settings, stream_key(seed, trial), flights)
         return Trial(self.label, trial, r.seconds, r.cost, r.dispatch, r.evaluations, r.history)
 
 
@@ -48,7 +48,7 @@ class Custom:
     def describe(self) -> dict[str, Any]:
         return {"function": fingerprint(self.function)}
 
-    def run(self, system: System, seed: int, trial: int) -> Trial:
+    def run(self, system: System, seed: int, trial: int, flights: Flights) -> Trial:
         sequence = seed_sequence(seed, trial)
         number = int(sequence.generate_state(1)[0])
         chance = number if _takes_seed(self.function) else np.random.default_rng(sequence)

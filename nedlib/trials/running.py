@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ import joblib
 from tqdm import tqdm
 
 from ..errors import InputError, whole_number
-from ..solvers import check_system, warm_up
+from ..solvers import Flights, check_system, warm_up
 from ..solvers.settings import PAPER_METHODS
 from ..system import System
 from . import storage
@@ -55,7 +56,7 @@ def run_trials(
 
     with _cluster(scheduler) if scheduler is not None else nullcontext():
         # These draw no random number, so one run stands for all; a refusal comes before any work.
-        certain = {e.label: e.run(system, seed, 0) for e in entrants if _is_deterministic(e)}
+        certain = {e.label: e.run(system, seed, 0, {}) for e in entrants if _is_deterministic(e)}
         if folder:
             saved = storage.resume(folder, system, seed, {e.label: e.describe() for e in entrants})
             finished |= {(record.method, record.trial): record for record in saved}
@@ -100,7 +101,15 @@ def _in_parallel(
     parallel = joblib.Parallel(
         workers, prefer=prefer, return_as="generator_unordered", batch_size=1
     )
-    yield from parallel(joblib.delayed(entrant.run)(system, seed, k) for entrant, k in work)
+    # A trial's built-in methods make one task, so that they can share a swarm.
+    tasks = groupby(work, lambda pair: (pair[1], isinstance(pair[0], BuiltIn) or pair[0].label))
+    calls = (joblib.delayed(_run)(system, seed, list(task)) for _, task in tasks)
+    yield from chain.from_iterable(parallel(calls))
+
+
+def _run(system: System, seed: int, task: list[tuple[Entrant, int]]) -> list[Trial]:
+    flights: Flights = {}
+    return [entrant.run(system, seed, k, flights) for entrant, k in task]
 
 
 def _warn_if_unsound(entrant: Custom, done: Trials, ran: bool) -> None:
@@ -111,7 +120,7 @@ def _warn_if_unsound(entrant: Custom, done: Trials, ran: bool) -> None:
             f"Trial {failed[0].trial}: {failed[0].error}",
             stacklevel=3,
         )
-    if ran and good and entrant.run(done.system, done.seed, good[0].trial).cost != good[0].cost:
+    if ran and good and entrant.run(done.system, done.seed, good[0].trial, {}).cost != good[0].cost:
         warnings.warn(
             f"{entrant.label} does not repeat: trial {good[0].trial} gave another result when run "
             "again. Draw all its random numbers from its second argument.",
