@@ -60,14 +60,16 @@ def audit(
         raise InputError("Give a dispatch, a claimed cost, or both.")
     claim = None if claimed is None else _printed("The claimed cost", claimed)
     p, rounding = (None, 0.0) if dispatch is None else _outputs(system, dispatch)
-    if tolerance is None:
-        tolerance = max(_LEAST_TOLERANCE, len(system) * rounding)
-    tolerance = finite_number("tolerance", tolerance, above=0)
+    least = (
+        _LEAST_TOLERANCE if tolerance is None else finite_number("tolerance", tolerance, above=0)
+    )
+    tolerance = max(least, len(system) * rounding) if tolerance is None else least
 
     best = best_known(system)
     assert best.lower_bound is not None
-    worth = tolerance * _steepest_slope(system, best.dispatch if p is None else p)
-    slack = worth + (0.0 if claim is None else half_last_digit(claim))
+    slope = _steepest_slope(system, best.dispatch if p is None else p)
+    claim_rounding = 0.0 if claim is None else half_last_digit(claim)
+    slack = tolerance * slope + claim_rounding
     checks: list[tuple[bool, str]] = []
     measured: dict[str, Any] = {}
     if p is not None:
@@ -81,7 +83,11 @@ def audit(
     if claim is not None:
         if p is not None:
             checks.append(_check_recomputed(claim, measured["cost"], slack))
-        checks.append(_check_possible(claim, best, slack))
+        # Printing a dispatch coarsely cannot lower the bound. Only power that is left out can.
+        left_out = max(least, min(tolerance, -measured.get("balance_error", 0.0)))
+        checks.append(_check_possible(claim, best, left_out * slope + claim_rounding))
+    else:
+        checks.append((True, "No claimed cost was checked: give one with --claimed (claimed=)."))
 
     holds = all(passed for passed, _ in checks)
     limits = f"Tolerances: {tolerance:.4g} MW for the balance"
@@ -109,7 +115,7 @@ def _outputs(system: System, dispatch: Any) -> tuple[Array, float]:
     if isinstance(dispatch, str | os.PathLike):
         printed = read_dispatch(dispatch, system)
     else:
-        cells = np.array(dispatch, dtype=object)
+        cells = np.array(_in_unit_order(system, dispatch), dtype=object)
         if cells.shape != (len(system),):
             given = cells.size if cells.ndim == 1 else f"an array of shape {cells.shape}"
             raise InputError(f"A dispatch of {system.name} has {len(system)} outputs, not {given}.")
@@ -117,6 +123,15 @@ def _outputs(system: System, dispatch: Any) -> tuple[Array, float]:
         printed = [_printed(f"The output of unit {name}", cell) for name, cell in units]
     # The finest decimals count for all, since "140" beside "110.7998" means 140.0000.
     return np.array(printed, dtype=np.float64), min(map(half_last_digit, printed))
+
+
+def _in_unit_order(system: System, dispatch: Any) -> Any:
+    """A dict or a pandas Series that names the units may list them in any order."""
+    if hasattr(dispatch, "items"):
+        by_name = {str(name): output for name, output in dispatch.items()}
+        if len(dispatch) == len(system) and by_name.keys() == set(system.unit_names):
+            return [by_name[name] for name in system.unit_names]
+    return dispatch
 
 
 def _printed(name: str, value: Any) -> Decimal:
@@ -131,7 +146,7 @@ def _printed(name: str, value: Any) -> Decimal:
 
 def half_last_digit(printed: Decimal | str) -> float:
     """The most that rounding can have moved a printed number."""
-    return 0.5 * 10.0 ** min(0, int(Decimal(printed).as_tuple().exponent))
+    return 0.5 * 10.0 ** min(30, int(Decimal(printed).as_tuple().exponent))
 
 
 def _steepest_slope(system: System, p: Array) -> float:

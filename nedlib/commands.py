@@ -6,6 +6,7 @@ import shutil
 import sys
 import textwrap
 from argparse import Namespace
+from contextlib import redirect_stdout
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ import nedlib
 
 from .errors import InputError
 from .files import NOTEBOOKS
+
+_STUDY_REPORTS = ("summary", "rank_test", "spread")
 
 
 def reproduce(arguments: Namespace) -> int:
@@ -51,8 +54,13 @@ def solve(arguments: Namespace) -> int:
 def compare(arguments: Namespace) -> int:
     from . import tables
     from .solvers.settings import PAPER_METHODS
+    from .trials.storage import holds_study
 
     system, out = _system(arguments), arguments.out
+    if out and holds_study(out):
+        print(f"Resuming the study in {out}", file=sys.stderr)
+    elif out and (taken := [path for path in out.glob("*") if path.stem in _STUDY_REPORTS]):
+        raise InputError(f"{taken[0]} is not ours to overwrite. Choose another folder with --out.")
     names = [
         name for word in arguments.methods or PAPER_METHODS for name in word.split(",") if name
     ]
@@ -87,15 +95,22 @@ def compare(arguments: Namespace) -> int:
             print("\nRank tests. Wins is the chance that a trial of the first method is cheaper.\n")
             print(tables.plain(ranks))
     if out:
-        from . import plots
-
-        tables.save(summary, out / "summary")
-        tables.save(ranks, out / "rank_test")
-        figure = plots.spread(trials)
-        for kind in ("png", "pdf"):
-            plots.save(figure, out / f"spread.{kind}")
-        print(f"Trials, tables and a plot are in {out}", file=sys.stderr)
+        _report_study(out)
     return 0
+
+
+def _report_study(folder: Path) -> None:
+    """Tables and a plot of all that the folder holds, earlier runs included."""
+    from . import plots, tables
+
+    trials = nedlib.load_trials(folder)
+    summary, rank_test, spread = (folder / name for name in _STUDY_REPORTS)
+    tables.save(trials.summary(), summary)
+    tables.save(trials.rank_test(), rank_test)
+    figure = plots.spread(trials)
+    for suffix in (".png", ".pdf"):
+        plots.save(figure, spread.with_suffix(suffix))
+    print(f"Trials, tables and a plot are in {folder}", file=sys.stderr)
 
 
 def audit(arguments: Namespace) -> int:
@@ -170,7 +185,8 @@ def _function(name: str) -> Any:
     file, _, function = name.rpartition(":")
     sys.path.append(str(Path(file).resolve().parent))  # for the modules beside it
     try:
-        found = runpy.run_path(file).get(function)
+        with redirect_stdout(sys.stderr):
+            found = runpy.run_path(file).get(function)
     except Exception as error:
         raise InputError(f"{file} cannot be loaded: {type(error).__name__}: {error}") from None
     if not callable(found):

@@ -39,6 +39,7 @@ def reproduce(
     if readme.exists() and scoreboard.MARK.encode() not in readme.read_bytes():
         raise InputError(f"{readme} is not ours to overwrite. Choose another folder with --out.")
 
+    kept = scoreboard.saved_sections(out, but=sections)
     out.mkdir(parents=True, exist_ok=True)
     # Inside `out`, so that moving the finished files in is a rename on one disk.
     with tempfile.TemporaryDirectory(prefix=".nedlib-", dir=out) as name:
@@ -53,10 +54,10 @@ def reproduce(
                     {"system": section.system, **settings, **local},
                     kernel,
                 )
-        outcome = scoreboard.tally(scoreboard.saved_sections(draft))
-        write_whole(draft / "README.md", scoreboard.page(scoreboard.saved_sections(draft, out)))
+        made = scoreboard.saved_sections(draft)
+        write_whole(draft / "README.md", scoreboard.page(kept | made))
         _move_in(draft, out)
-    return f"{outcome}\nRead {readme}"
+    return f"{scoreboard.tally(made)}\nRead {readme}"
 
 
 def _choose(only: Sequence[str]) -> list[Section]:

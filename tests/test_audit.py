@@ -61,6 +61,15 @@ def test_the_tolerance_follows_the_printed_decimals(ws3):
     assert nedlib.audit(ws3, "300.200 400 149.700", tolerance=0.2).feasible
 
 
+def test_a_coarse_dispatch_does_not_excuse_an_impossible_claim(ws3):
+    found = nedlib.audit(ws3, "300 400 150", claimed="8210.00")
+    assert found.feasible and not found.holds and "not possible" in str(found)
+
+
+def test_named_outputs_may_come_in_any_order(ws3):
+    assert nedlib.audit(ws3, {3: 149.7331, 2: 400.0, 1: 300.2669}, claimed=8234.07).holds
+
+
 def test_each_violation_is_reported():
     found = nedlib.audit(nedlib.load_system("gaing6"), [360.0, 201.0, 270.0, 139.0, 165.0, 87.0])
     for words in ("prohibited zone from 350 to 380", "above its maximum", "ramp-up limit", "short"):

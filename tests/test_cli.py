@@ -31,7 +31,9 @@ def test_solve_prints_a_table_and_passes_settings_on(cli, ws3):
 
 
 def test_compare_runs_a_users_file_and_shows_its_failures(cli):
-    Path("mine.py").write_text("def short(system, rng):\n    return [300, 400, 100]\n")
+    Path("mine.py").write_text(
+        "def short(system, rng):\n    print(1)\n    return [300, 400, 100]\n"
+    )
     command = "compare", "ws3", "--methods", "pso", "mine.py:short", *SMALL, "--out", "study"
     status, output, errors = cli(*command, "--json")
     assert status == 0 and "short failed in 3 of 3 trials" in errors
@@ -39,6 +41,10 @@ def test_compare_runs_a_users_file_and_shows_its_failures(cli):
     assert pd.read_csv("study/summary.csv")["failed"].tolist() == [0, 3]
     assert len(nedlib.load_trials("study").records) == 6
     assert cli(*command)[0] == 0 and cli(*command, "--seed", "1")[0] == 2
+    assert cli("compare", "ws3", "--methods", "inpso", *SMALL, "--out", "study")[0] == 0
+    assert pd.read_csv("study/summary.csv")["method"].tolist() == ["pso", "short", "inpso"]
+    Path("summary.csv").write_text("mine")
+    assert cli("compare", "ws3", *SMALL, "--out", ".")[0] == 2
 
 
 @pytest.mark.parametrize(

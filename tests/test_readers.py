@@ -522,3 +522,13 @@ def test_any_bytes_give_a_system_or_our_own_error(write, content, role):
         assert load_system(source, 850, **options).demand == 850
     except InputError as error:
         assert path.name in str(error) or source.name in str(error)
+
+
+def test_losses_in_another_order_than_the_units_are_refused(tmp_path):
+    (tmp_path / "u.csv").write_text(
+        "unit,pmin,pmax,a,b,c\nG2,1,99,500,8,0.002\nG1,1,99,300,7,0.001"
+    )
+    for text in ("G1,1e-4,0\nG2,0,2e-4", "G1,G2\n1e-4,0\n0,2e-4", "1,1e-4,0\n2,0,2e-4"):
+        (tmp_path / "b.csv").write_text(text)
+        with pytest.raises(InputError, match="the units in the order G2, G1"):
+            load_system(tmp_path / "u.csv", 100, losses=tmp_path / "b.csv")

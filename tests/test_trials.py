@@ -1,5 +1,6 @@
 import functools
 import json
+import os
 import random
 from pathlib import Path
 
@@ -78,13 +79,15 @@ def test_a_function_that_does_not_repeat_is_reported(ws3):
 )
 def test_a_bad_answer_is_a_failed_trial_and_the_others_are_kept(ws3, answer, cause):
     def flaky(system, rng):
-        return answer(system) if rng.random() < 0.5 else [400, 300, 150]
+        return answer(system) if rng.random() < 0.5 else [400, 300 + 1e-9 * rng.random(), 150]
 
     with pytest.warns(UserWarning, match=f"flaky failed in .*{cause}"):
         trials = nedlib.run_trials(ws3, flaky, 12, jobs=1)
     row = trials.summary().loc["flaky"]
     assert 0 < row["failed"] == len(trials.failures) < row["trials"] == 12
-    assert row["minimum"] == row["maximum"] == ws3.cost([400, 300, 150])
+    assert [row["minimum"], row["maximum"]] == pytest.approx(
+        [ws3.cost([400, 300, 150])] * 2, abs=1e-6
+    )
 
 
 def test_evaluations_are_counted(ws3):
@@ -152,7 +155,7 @@ def test_an_interrupted_study_resumes_without_repeating_work(ws3, tmp_path):
         file.write('{"method": "interrupted_once", "se')
     assert len(nedlib.load_trials(tmp_path).records) == 3
     resumed = nedlib.run_trials(ws3, interrupted_once, 6, jobs=1, out=tmp_path)
-    assert len(calls) == 4 + 3 + 1  # the last is the check that it repeats
+    assert len(calls) == 4 + 3 + 2  # one trial is replayed before, and one after
     assert bits(resumed) == bits(nedlib.load_trials(tmp_path))
     assert bits(resumed) == bits(nedlib.run_trials(ws3, interrupted_once, 6, jobs=1))
 
@@ -184,6 +187,46 @@ def test_trials_with_other_settings_are_never_mixed_in(ws3, tmp_path, change, me
     with pytest.raises(nedlib.InputError, match=message):
         nedlib.run_trials(**study | change, out=tmp_path)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == before
+
+
+def test_a_function_whose_data_changed_does_not_resume(ws3, tmp_path):
+    settings = {"tries": 5}
+
+    def mine(system, rng):
+        return random_search(system, rng, **settings)
+
+    nedlib.run_trials(ws3, mine, 2, jobs=1, out=tmp_path)
+    settings["tries"] = 500
+    with pytest.raises(nedlib.InputError, match="mine no longer gives"):
+        nedlib.run_trials(ws3, mine, 4, jobs=1, out=tmp_path)
+
+
+def test_failed_trials_run_again_once_the_function_is_mended(ws3, tmp_path):
+    with pytest.warns(UserWarning, match="failed in 2 of 2"):
+        nedlib.run_trials(ws3, {"mine": lambda system, rng: 1 / 0}, 2, jobs=1, out=tmp_path)
+    nedlib.run_trials(ws3, {"mine": random_search}, 2, jobs=1, out=tmp_path)
+    assert len(nedlib.load_trials(tmp_path).of("mine")) == 2
+
+
+def test_a_generator_copied_to_every_worker_is_reported(ws3):
+    own = np.random.default_rng(42)
+
+    def pso(system, rng):
+        return random_search(system, own)
+
+    with pytest.warns(UserWarning, match=r"pso \(yours\) gave the very same dispatch"):
+        nedlib.run_trials(ws3, pso, 3, jobs=2)
+
+
+def test_a_function_that_kills_its_worker_gets_a_message(ws3):
+    with pytest.raises(nedlib.InputError, match="--jobs 1"):
+        nedlib.run_trials(ws3, lambda system, rng: os._exit(1), 2, jobs=2)
+
+
+def test_close_costs_do_not_chain_into_one_tie(ws3):
+    creeping = 9000.005 + 0.005 * np.arange(40)
+    (row,) = made_up(ws3, creeping=creeping, exact=[9000.0] * 40).rank_test().itertuples()
+    assert row.better == "exact" and row.wins < 0.05
 
 
 def test_damaged_or_newer_studies_are_named(ws3, tmp_path):

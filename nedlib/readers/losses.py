@@ -1,12 +1,13 @@
 """A table of loss coefficients -> B, B0 and B00 of Eq. 6, in MW."""
 
 import re
+from collections import Counter
 from typing import Any
 
 import numpy as np
 
-from .cells import Row, Table, counts_up, is_number, quoted
-from .columns import key_of
+from .cells import Row, Table, counts_up, is_number, listed, quoted
+from .columns import key_of, number_in
 
 BASE_OPTION = "--base-mva (base_mva=)"
 _PER_UNIT = re.compile(r"(?i)\bp\.?u\b|per[- ]unit|mva")
@@ -23,10 +24,12 @@ def part_named(label: str) -> str | None:
     )
 
 
-def read_losses(table: Table, n: int, base_mva: float | None) -> dict[str, Any]:
+def read_losses(
+    table: Table, n: int, names: list[str] | None, base_mva: float | None
+) -> dict[str, Any]:
     """The rows of B, then perhaps B0 and B00; labels before a row or above it are optional."""
     parts: dict[str, list[float]] = {"B": [], "B0": [], "B00": []}
-    part, titles = "B", []
+    part, titles, labels = "B", [], []
     for row in table.rows:
         cells = [part.strip() for cell in row.cells for part in re.split(r"(?<=.)=|^[=:]$", cell)]
         cells = list(filter(None, cells))
@@ -39,6 +42,8 @@ def read_losses(table: Table, n: int, base_mva: float | None) -> dict[str, Any]:
             )
         if cells and (named := part_named(cells[0])):
             part, cells = named, cells[1:]
+        if not parts["B"]:
+            _check_order(table, cells[-n:], names)
         if not cells or (not parts["B"] and counts_up(cells[-n:])):
             continue
         if _is_remark(cells, after_numbers=any(parts.values())):
@@ -49,11 +54,12 @@ def read_losses(table: Table, n: int, base_mva: float | None) -> dict[str, Any]:
         elif part == "B0" and len(parts["B0"]) == n:
             part = "B00"
         if len(cells) == n + 1 and _is_label(cells[0], len(parts[part]) // n):
-            del cells[0]
+            labels.append(cells.pop(0))
         numbers = [float(table.digits(cell, row)) for cell in cells]
         if part == "B" and len(numbers) != n:
             table.refuse(f"a row of B needs {n} numbers, one for each unit, not {len(cells)}", row)
         parts[part] += numbers
+    _check_order(table, labels[:n], names)
     table.note_unread(titles)
     for name, size in (("B", n * n), ("B0", n), ("B00", 1)):
         if len(parts[name]) != size and (parts[name] or not any(parts.values())):
@@ -64,6 +70,18 @@ def read_losses(table: Table, n: int, base_mva: float | None) -> dict[str, Any]:
 def labelled(name: str, table: Table) -> list[Row]:
     """The rows of a sheet or a variable under its name, to be joined with others."""
     return [Row(0, [name]), *table.rows]
+
+
+def _check_order(table: Table, labels: list[str], names: list[str] | None) -> None:
+    """Sorting a sheet of units is enough to part them from their losses."""
+    if names and labels != names and len(labels) == len(names):
+        for key in (key_of, number_in):
+            given, wanted = list(map(key, labels)), list(map(key, names))
+            if given != wanted and None not in given and Counter(given) == Counter(wanted):
+                table.refuse(
+                    f"B is in the order {listed(labels)}, and the units in the order "
+                    f"{listed(names)}. Put the units in the order of B"
+                )
 
 
 def _is_remark(cells: list[str], after_numbers: bool) -> bool:

@@ -117,7 +117,9 @@ def _from_tables(units: Table, losses: Table | None, options: Options) -> dict[s
     if losses is None:
         _refuse_options(options, "a system without loss coefficients", "base_mva")
         return arguments | {"notes": units.notes}
-    arguments |= read_losses(losses, len(arguments["pmin"]), options["base_mva"])
+    arguments |= read_losses(
+        losses, len(arguments["pmin"]), arguments["unit_names"], options["base_mva"]
+    )
     return arguments | {"notes": units.notes + losses.notes}
 
 

@@ -28,6 +28,7 @@ LABELS = {name: name.upper() for name in DEFAULTS} | {
     "exact": "exact",
     "lambda": "lambda",
 }
+SPELLINGS = {text: name for name, label in LABELS.items() for text in (name, label.lower())}
 
 _CHOICES = {"dependent": ("kept", "redrawn"), "dsm_start": ("all", "best")}
 _POSITIVE = ("s1", "time_limit", "repair_step", "velocity_limit")
@@ -36,10 +37,9 @@ _POSITIVE = ("s1", "time_limit", "repair_step", "velocity_limit")
 def method_name(spelling: object) -> str:
     """Our name for a method, from ours or the paper's."""
     text = str(spelling).strip().lower().replace("_", "-")
-    for name, label in LABELS.items():
-        if text in (name, label.lower()):
-            return name
-    raise unknown("method", spelling, DEFAULTS)
+    if text not in SPELLINGS:
+        raise unknown("method", spelling, DEFAULTS)
+    return SPELLINGS[text]
 
 
 def settings_for(method: str, options: Mapping[str, Any]) -> Settings:

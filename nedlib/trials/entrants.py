@@ -3,10 +3,11 @@
 import copy
 import inspect
 import random
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +16,7 @@ import numpy as np
 from ..draws import seed_sequence, stream_key
 from ..errors import InputError
 from ..solvers import Flights, check_memory, run_method, warm_up
-from ..solvers.settings import DEFAULTS, Settings, method_name, settings_for
+from ..solvers.settings import DEFAULTS, SPELLINGS, Settings, method_name, settings_for
 from ..system import System
 from .fingerprint import fingerprint
 from .records import Trial
@@ -54,7 +55,7 @@ class Custom:
         chance = number if _takes_seed(self.function) else np.random.default_rng(sequence)
         counted = _Counted.copy_of(system)
         system.repair(system.lower)  # so that compiling it is not timed
-        with _seeded_globals(number):
+        with _seeded_globals(number), redirect_stdout(sys.stderr):  # stdout is for results
             began = time.perf_counter()
             try:
                 answer = self.function(counted, chance)
@@ -86,6 +87,7 @@ def entrants_for(system: System, methods: Any, options: Mapping[str, Any]) -> li
     for label, method in named:
         if callable(method):
             name = getattr(getattr(method, "func", method), "__name__", type(method).__name__)
+            name += " (yours)" * (name.lower() in SPELLINGS)  # not to pass for the paper's method
             entrants.append(Custom(name if label is None else str(label), method))
             continue
         spelling, own = method if isinstance(method, tuple) and len(method) == 2 else (method, {})
@@ -99,7 +101,7 @@ def entrants_for(system: System, methods: Any, options: Mapping[str, Any]) -> li
     if not labels:
         raise InputError("Give at least one method.")
     for label in {label for label in labels if labels.count(label) > 1}:
-        raise InputError(f"Two methods are called {label!r}. Name them apart in a dict.")
+        raise InputError(f"Two methods are called {label!r}. Give each a name of its own.")
     taken = dict.fromkeys(key for e in entrants if isinstance(e, BuiltIn) for key in e.settings)
     for key in options.keys() - taken:
         valid = ", ".join(taken) or "no options"

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import finite_number, unknown
 from ..solvers import Result, best_known
-from ..solvers.settings import method_name
+from ..solvers.settings import SPELLINGS
 from ..system import System
 from ..zones import Array
 
@@ -53,7 +53,7 @@ class Trials:
 
     def of(self, method: str) -> list[Trial]:
         """The trials of `method` that did not fail, in order."""
-        name = method if method in self.methods else method_name(method)
+        name = method if method in self.methods else SPELLINGS.get(str(method).lower())
         if name not in self.methods:
             raise unknown("method", method, self.methods)
         return [r for r in self.records if r.method == name and r.error is None]
@@ -97,7 +97,7 @@ class Trials:
         """Two-sided Mann-Whitney tests of every pair of methods, or of all `against` one.
 
         `wins` is the chance that a trial of `method` is cheaper than one of `against`, a tie
-        counting half. Costs that chain within 0.01 $/h tie. `p` has Holm's correction, and
+        counting half. Costs tie in groups at most 0.01 $/h wide. `p` has Holm's correction, and
         `better` names the cheaper method if p < 0.05.
         """
         from scipy.stats import mannwhitneyu
@@ -132,9 +132,11 @@ _SUMMARY = "method minimum average maximum nto seconds std gap evaluations trial
 
 
 def _tie_close_costs(ours: Array, theirs: Array) -> tuple[Array, Array]:
-    """Ranks in which two runs that found the same dispatch are not told apart by rounding."""
+    """Each cost as the cheapest of its group, so that rounding cannot rank equal dispatches."""
     both = np.concatenate([ours, theirs])
-    order = both.argsort()
-    ranks = np.empty(len(both))
-    ranks[order] = np.cumsum(np.diff(both[order], prepend=-math.inf) > REACHED)
-    return ranks[: len(ours)], ranks[len(ours) :]
+    cheapest = -math.inf
+    for k in both.argsort():
+        if both[k] > cheapest + REACHED:
+            cheapest = both[k]
+        both[k] = cheapest
+    return both[: len(ours)], both[len(ours) :]

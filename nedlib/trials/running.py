@@ -3,10 +3,12 @@
 import os
 import warnings
 from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from itertools import chain, groupby
 from pathlib import Path
+from pickle import PicklingError
 from typing import Any
 
 import joblib
@@ -59,7 +61,19 @@ def run_trials(
         certain = {e.label: e.run(system, seed, 0, {}) for e in entrants if _is_deterministic(e)}
         if folder:
             saved = storage.resume(folder, system, seed, {e.label: e.describe() for e in entrants})
-            finished |= {(record.method, record.trial): record for record in saved}
+            # Failed trials run again, since their cause may have been mended.
+            finished |= {(r.method, r.trial): r for r in saved if r.error is None}
+            for entrant in entrants:
+                first = next((r for r in finished.values() if r.method == entrant.label), None)
+                if (
+                    isinstance(entrant, Custom)
+                    and first
+                    and not _repeats(entrant, system, seed, first)
+                ):
+                    raise InputError(
+                        f"{folder} holds trials that the function {entrant.label} no longer gives: "
+                        "it has changed, or it does not repeat. Use another folder."
+                    )
         missing = [(e, k) for k in range(trials) for e in entrants if (e.label, k) not in finished]
         for entrant, k in missing:
             if entrant.label in certain:
@@ -104,12 +118,27 @@ def _in_parallel(
     # A trial's built-in methods make one task, so that they can share a swarm.
     tasks = groupby(work, lambda pair: (pair[1], isinstance(pair[0], BuiltIn) or pair[0].label))
     calls = (joblib.delayed(_run)(system, seed, list(task)) for _, task in tasks)
-    yield from chain.from_iterable(parallel(calls))
+    try:
+        yield from chain.from_iterable(parallel(calls))
+    except (PicklingError, BrokenExecutor) as error:
+        raise InputError(
+            f"A method could not be sent to a worker, or crashed it ({type(error).__name__}). "
+            "Try it with --jobs 1 (jobs=1)."
+        ) from error
 
 
 def _run(system: System, seed: int, task: list[tuple[Entrant, int]]) -> list[Trial]:
     flights: Flights = {}
     return [entrant.run(system, seed, k, flights) for entrant, k in task]
+
+
+def _repeats(entrant: Custom, system: System, seed: int, record: Trial) -> bool:
+    again = entrant.run(system, seed, record.trial, {})
+    return (_outputs(again), again.evaluations) == (_outputs(record), record.evaluations)
+
+
+def _outputs(record: Trial) -> bytes:
+    return b"" if record.dispatch is None else record.dispatch.tobytes()
 
 
 def _warn_if_unsound(entrant: Custom, done: Trials, ran: bool) -> None:
@@ -120,10 +149,16 @@ def _warn_if_unsound(entrant: Custom, done: Trials, ran: bool) -> None:
             f"Trial {failed[0].trial}: {failed[0].error}",
             stacklevel=3,
         )
-    if ran and good and entrant.run(done.system, done.seed, good[0].trial, {}).cost != good[0].cost:
+    if ran and good and not _repeats(entrant, done.system, done.seed, good[0]):
         warnings.warn(
             f"{entrant.label} does not repeat: trial {good[0].trial} gave another result when run "
             "again. Draw all its random numbers from its second argument.",
+            stacklevel=3,
+        )
+    if len(good) > 1 and len(set(map(_outputs, good))) == 1:
+        warnings.warn(
+            f"{entrant.label} gave the very same dispatch in every trial. If it is a random "
+            "method, draw all its random numbers from its second argument.",
             stacklevel=3,
         )
 

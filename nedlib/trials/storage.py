@@ -25,6 +25,10 @@ def load_trials(folder: str | os.PathLike[str]) -> Trials:
     return Trials(system, study["seed"], _read_trials(Path(folder), study))
 
 
+def holds_study(folder: Path) -> bool:
+    return (folder / _STUDY).exists() or (folder / _TRIALS).exists()
+
+
 def resume(folder: Path, system: System, seed: int, methods: dict[str, Any]) -> tuple[Trial, ...]:
     """Open `folder` for these methods, and return the trials that it holds already."""
     study: dict[str, Any] = {
@@ -35,13 +39,15 @@ def resume(folder: Path, system: System, seed: int, methods: dict[str, Any]) -> 
         "system": as_json(system),
     }
     records: tuple[Trial, ...] = ()
-    if (folder / _STUDY).exists() or (folder / _TRIALS).exists():
+    if holds_study(folder):
         saved = _read_study(folder)
         records = _read_trials(folder, saved)
-        used = {record.method for record in records}
-        saved["methods"] = {label: how for label, how in saved["methods"].items() if label in used}
-        if records and (conflict := _conflict(saved, study)):
-            raise InputError(f"{folder} holds trials made with {conflict}. Use another folder.")
+        # A function that has only failed so far may be mended.
+        untried = methods.keys() - {record.method for record in records if record.error is None}
+        mended = {k: methods[k] for k in untried if "function" in saved["methods"].get(k, ())}
+        saved["methods"] |= mended
+        if conflict := _conflict(saved, study):
+            raise InputError(f"{folder} holds a study with {conflict}. Use another folder.")
         study["methods"] = saved["methods"] | methods
     folder.mkdir(parents=True, exist_ok=True)
     write_whole(folder / _STUDY, json.dumps(study, indent=1) + "\n")
