@@ -78,7 +78,7 @@ def save(
         risky = isinstance(cell, str) and re.match(r"[=+\-@\t\r]", cell) and not _is_number(cell)
         return f"'{cell}" if risky else cell
 
-    # Ten digits are the same on every CPU; NumPy's sine can move the last few of sixteen.
+    # Ten digits, since NumPy's sine can move the last few of a cost from one CPU to another.
     sheet = _flat(table).map(inert).rename(columns=inert)
     text = sheet.to_csv(index=False, float_format="%.10g", lineterminator="\n")
     write_whole(stem.with_suffix(".csv"), text)
