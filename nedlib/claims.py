@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass, field
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -139,7 +139,7 @@ def _printed(name: str, value: Any) -> Decimal:
         number = Decimal(str(value))
         if abs(number) < 1e30:
             return number
-    except (InvalidOperation, ArithmeticError):
+    except ArithmeticError:
         pass
     raise InputError(f"{name} must be a finite number, written like 1234.5, not {value!r}.")
 

@@ -155,8 +155,9 @@ def notebooks(arguments: Namespace) -> int:
 
 
 def _system(arguments: Namespace) -> "nedlib.System":
-    keys = ("columns", "quadratic", "losses", "base_mva", "sheet")
-    reading = {key: getattr(arguments, key) for key in keys}
+    from .readers import READING_OPTIONS
+
+    reading = {key: getattr(arguments, key) for key in READING_OPTIONS}
     system = nedlib.load_system(arguments.system, arguments.demand, **reading)
     for note in system.notes:
         print(f"Note: {note}", file=sys.stderr)

@@ -19,7 +19,7 @@ from .errors import unknown
 from .files import write_whole
 from .solvers.settings import LABELS
 from .system import System
-from .trials.records import REACHED, Trials
+from .trials.records import REACHED, Trials, gap_floor
 
 __all__ = ["cost_curves", "save", "spread"]
 
@@ -119,7 +119,7 @@ def gap_scale(axes: Axes, which: str, top: float) -> None:
 def gap_label(trials: Trials) -> tuple[float, str]:
     """The cost from which gaps are measured, and the label of their axis."""
     best = trials.optimum
-    floor = best.cost if best.proved or best.lower_bound is None else best.lower_bound
+    floor = gap_floor(best)
     name = "proved optimum" if best.proved else "lower bound"
     return floor, f"Cost above the {name}, {floor:.2f} ($/h)"
 

@@ -19,7 +19,7 @@ from . import __version__, plots, published, tables
 from .contents import SECTIONS
 from .errors import InputError, unknown, whole_number
 from .files import write_whole
-from .readers import load_system
+from .readers import READING_OPTIONS, load_system
 from .solvers.settings import DEFAULTS, settings_for
 from .system import System
 from .trials import Trials, run_trials
@@ -29,7 +29,6 @@ from .zones import Array
 
 __all__ = ["Run", "refuse_unknown_parameters"]
 
-_READING = ("columns", "quadratic", "losses", "base_mva", "sheet")
 _SIZES = ("particles", "iterations")
 # Notebooks that share a kernel, as under `nedlib reproduce`, compute each trial once.
 _computed: dict[tuple[System, int, str], list[Trial]] = {}
@@ -45,7 +44,7 @@ class Run:
 
     def __init__(self, notebook: str, parameters: Mapping[str, Any]) -> None:
         refuse_unknown_parameters(parameters.get("In", []))
-        reading = {key: parameters[key] for key in _READING}
+        reading = {key: parameters[key] for key in READING_OPTIONS}
         self.system = load_system(parameters["system"], parameters["demand"], **reading)
         self.seed = whole_number("seed", parameters["seed"], 0)
         self.count = whole_number("trials", parameters["trials"], 1)
@@ -83,21 +82,22 @@ class Run:
     ) -> Trials:
         """`run_trials` of built-in methods, all with this run's seed and swarm size."""
         count, system = count or self.count, system or self.system
-        wanted = {}
+        names, missing = {}, {}
         for entrant in entrants_for(system, methods, {}):
             settings = entrant.describe()
             settings |= {key: size for key, size in self.sizes.items() if key in settings}
-            wanted[entrant.label] = (system, self.seed, json.dumps(settings))
-        missing = {key for key in wanted.values() if len(_computed.get(key, [])) < count}
+            name = names[entrant.label] = repr(settings)  # the same under any label
+            if len(_computed.get((system, self.seed, name), [])) < count:
+                missing[name] = settings.pop("method"), settings
         if missing:
-            plans = {key[2]: json.loads(key[2]) for key in sorted(missing, key=lambda k: k[2])}
-            pairs = {label: (plan.pop("method"), plan) for label, plan in plans.items()}
-            done = run_trials(system, pairs, count, self.seed, self._jobs, progress=self._progress)
-            _computed.update({key: done.of(key[2]) for key in missing})
+            done = run_trials(
+                system, missing, count, self.seed, self._jobs, progress=self._progress
+            )
+            _computed.update({(system, self.seed, name): done.of(name) for name in missing})
         records = (
             replace(record, method=label)
-            for label, key in wanted.items()
-            for record in _computed[key][:count]
+            for label, name in names.items()
+            for record in _computed[system, self.seed, name][:count]
         )
         return Trials(system, self.seed, tuple(records))
 

@@ -7,6 +7,12 @@
 from .catalogue import built_in_systems
 from .dispatch import read_dispatch
 from .saved import system_from_json
-from .sources import load_system
+from .sources import READING_OPTIONS, load_system
 
-__all__ = ["built_in_systems", "load_system", "read_dispatch", "system_from_json"]
+__all__ = [
+    "READING_OPTIONS",
+    "built_in_systems",
+    "load_system",
+    "read_dispatch",
+    "system_from_json",
+]

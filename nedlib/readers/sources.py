@@ -22,6 +22,8 @@ from .units import read_units
 
 Options = dict[str, Any]
 
+READING_OPTIONS = ("columns", "quadratic", "losses", "base_mva", "sheet")
+
 
 def load_system(
     source: Any,

@@ -1,6 +1,5 @@
 """One trial of one method, ours or a user's. A user's answer is checked and priced here."""
 
-import copy
 import inspect
 import random
 import sys
@@ -53,7 +52,7 @@ class Custom:
         sequence = seed_sequence(seed, trial)
         number = int(sequence.generate_state(1)[0])
         chance = number if _takes_seed(self.function) else np.random.default_rng(sequence)
-        counted = _Counted.copy_of(system)
+        counted = _Counted(system)
         system.repair(system.lower)  # so that compiling it is not timed
         with _seeded_globals(number), redirect_stdout(sys.stderr):  # stdout is for results
             began = time.perf_counter()
@@ -112,13 +111,9 @@ def entrants_for(system: System, methods: Any, options: Mapping[str, Any]) -> li
 class _Counted(System):
     """A private copy of a system, which counts the dispatches that it prices."""
 
-    tally: list[int]
-
-    @classmethod
-    def copy_of(cls, system: System) -> "_Counted":
-        counted = object.__new__(cls)
-        counted.__dict__.update(copy.copy(system).__dict__, tally=[0])
-        return counted
+    def __init__(self, system: System) -> None:
+        self.tally = [0]  # in a list, since a System's attributes are sealed
+        super().__init__(**system._arguments())
 
     def unit_costs(self, dispatch: Any) -> Any:
         costs = super().unit_costs(dispatch)

@@ -70,7 +70,7 @@ class Trials:
         """
         finite_number("tolerance", tolerance, above=0)
         optimum = self.optimum
-        floor = optimum.cost if optimum.proved else optimum.lower_bound
+        floor = gap_floor(optimum)
         rows = []
         for method in self.methods:
             done, costs = self.of(method), pd.Series(self.costs(method))
@@ -129,6 +129,12 @@ class Trials:
 
 
 _SUMMARY = "method minimum average maximum nto seconds std gap evaluations trials failed".split()
+
+
+def gap_floor(optimum: Result) -> float:
+    """The cost from which gaps are measured: the optimum if it is proved, else the lower bound."""
+    assert optimum.lower_bound is not None
+    return optimum.cost if optimum.proved else optimum.lower_bound
 
 
 def _tie_close_costs(ours: Array, theirs: Array) -> tuple[Array, Array]:

@@ -60,20 +60,7 @@ def run_trials(
         # These draw no random number, so one run stands for all; a refusal comes before any work.
         certain = {e.label: e.run(system, seed, 0, {}) for e in entrants if _is_deterministic(e)}
         if folder:
-            saved = storage.resume(folder, system, seed, {e.label: e.describe() for e in entrants})
-            # Failed trials run again, since their cause may have been mended.
-            finished |= {(r.method, r.trial): r for r in saved if r.error is None}
-            for entrant in entrants:
-                first = next((r for r in finished.values() if r.method == entrant.label), None)
-                if (
-                    isinstance(entrant, Custom)
-                    and first
-                    and not _repeats(entrant, system, seed, first)
-                ):
-                    raise InputError(
-                        f"{folder} holds trials that the function {entrant.label} no longer gives: "
-                        "it has changed, or it does not repeat. Use another folder."
-                    )
+            finished |= {(r.method, r.trial): r for r in _resumed(folder, system, seed, entrants)}
         missing = [(e, k) for k in range(trials) for e in entrants if (e.label, k) not in finished]
         for entrant, k in missing:
             if entrant.label in certain:
@@ -98,6 +85,20 @@ def run_trials(
         if isinstance(entrant, Custom):
             _warn_if_unsound(entrant, done, ran=any(entrant is e for e, _ in work))
     return done
+
+
+def _resumed(folder: Path, system: System, seed: int, entrants: list[Entrant]) -> list[Trial]:
+    """The saved trials that stand. Failed ones run again, since their cause may be mended."""
+    saved = storage.resume(folder, system, seed, {e.label: e.describe() for e in entrants})
+    good = [record for record in saved if record.error is None]
+    for entrant in entrants:
+        first = next((record for record in good if record.method == entrant.label), None)
+        if isinstance(entrant, Custom) and first and not _repeats(entrant, system, seed, first):
+            raise InputError(
+                f"{folder} holds trials that the function {entrant.label} no longer gives: "
+                "it has changed, or it does not repeat. Use another folder."
+            )
+    return good
 
 
 def _is_deterministic(entrant: Entrant) -> bool:
